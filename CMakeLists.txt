@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.21)
+project(vitalkit VERSION 1.0.0 DESCRIPTION "The software of a wearable heart monitor" LANGUAGES C)
+
+option(VITALKIT_HOST "Build the simulator and the command-line tool" ${PROJECT_IS_TOP_LEVEL})
+option(VITALKIT_TESTS "Build the tests, and everything under ASan and UBSan" OFF)
+option(VITALKIT_WERROR "Treat warnings as errors" OFF)
+
+include(cmake/targets.cmake)
+
+# The portable library: no heap, no operating system.
+vitalkit_library(vitalkit core firmware/drivers firmware/device firmware/profiles)
+add_library(vitalkit::vitalkit ALIAS vitalkit)
+
+if(VITALKIT_HOST)
+  include(cmake/host.cmake)
+endif()
+if(VITALKIT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

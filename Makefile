@@ -1,0 +1,41 @@
+# Everything is written under build/. A target first installs the packages that it lacks; SETUP=no only names them.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+NEED = @SETUP=$(SETUP) scripts/need
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all demo test lint format score bench clean
+
+all: ## build build/vitalkit
+	$(NEED) gcc libc6-dev cmake
+	@cmake -S . -B build --log-level=WARNING -DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
+	@cmake --build build --parallel $(JOBS)
+
+demo: all ## record the simulated patient, download, analyse
+	@scripts/demo
+
+test: ## every test, under ASan and UBSan; ONLY=REGEX picks some
+	$(NEED) gcc libc6-dev cmake libcmocka-dev python3 python3-numpy python3-scipy
+	@cmake -S . -B build/check --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DVITALKIT_TESTS=ON \
+		-DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
+	@cmake --build build/check --parallel $(JOBS)
+	@ctest --test-dir build/check --parallel $(JOBS) --output-on-failure --timeout 600 $(if $(ONLY),-R '$(ONLY)')
+
+lint: ## formatting, linters and type checks; FILES="a.c b.py" picks some
+	$(NEED) gcc libc6-dev cmake git libcmocka-dev python3 clang-format clang-tidy flake8 mypy
+	@JOBS=$(JOBS) PYTHON=$(PYTHON) scripts/lint $(FILES)
+
+format: ## rewrite the C files in the project's layout
+	$(NEED) git clang-format
+	@git ls-files -co --exclude-standard '*.c' '*.h' | xargs clang-format -i
+
+score: all ## accuracy on the reference recordings in DATA=FOLDER, held against the floors; TASKS=qrs picks some
+	$(NEED) python3
+	@$(PYTHON) -B -m bench.score build/vitalkit $(TASKS) --data '$(DATA)' --floors bench/floors.tsv
+
+bench: all ## time and memory, beside gzip; DATA=FOLDER uses real records
+	$(NEED) python3 gzip
+	@$(PYTHON) -B -m bench.speed build/vitalkit $(if $(DATA),--data '$(DATA)')
+
+clean: ## remove build/
+	rm -rf build

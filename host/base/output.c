@@ -1,0 +1,68 @@
+#include "host/base/output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "host/base/memory.h"
+#include "host/base/path.h"
+
+static void release(vk_output *output) {
+    free(output->path);
+    free(output->partial_path);
+    *output = (vk_output){0};
+}
+
+static bool cannot_write(const char *path, int cause, vk_error *error) {
+    const char *way_out = cause == ENOSPC || cause == EFBIG ? "make room and run this again" : "choose another place";
+    return vk_fail(error, "%s: cannot be written (%s); %s", path, strerror(cause), way_out);
+}
+
+/* The hidden name is always the same, so that a second run clears what a killed one left. */
+bool vk_output_open(vk_output *output, const char *path, vk_error *error) {
+    const char *name = vk_path_name(path);
+    *output = (vk_output){.path = vk_copy_text(path),
+                          .partial_path = vk_format_text("%.*s.%s.partial", (int)(name - path), path, name)};
+    unlink(output->partial_path);
+    int descriptor = open(output->partial_path, O_RDWR | O_CREAT | O_EXCL, 0600);
+    if (descriptor >= 0) output->file = fdopen(descriptor, "w+b");
+    if (output->file) return true;
+    int cause = errno;
+    release(output);
+    return cannot_write(path, cause, error);
+}
+
+bool vk_output_commit(vk_output *output, vk_error *error) {
+    bool written = !ferror(output->file);
+    written = fclose(output->file) == 0 && written && rename(output->partial_path, output->path) == 0;
+    if (!written) {
+        cannot_write(output->path, errno, error);
+        unlink(output->partial_path);
+    }
+    release(output);
+    return written;
+}
+
+void vk_output_abandon(vk_output *output) {
+    fclose(output->file);
+    unlink(output->partial_path);
+    release(output);
+}
+
+bool vk_make_folder(const char *path, vk_error *error) {
+    char *parent = vk_copy_text(path);
+    for (char *slash = strchr(parent, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(parent, 0700);
+        *slash = '/';
+    }
+    free(parent);
+    if (mkdir(path, 0700) == 0) return true;
+    int cause = errno == EEXIST ? ENOTDIR : errno;
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) return true;
+    return vk_fail(error, "%s: cannot make this folder (%s); choose another place", path, strerror(cause));
+}

@@ -1,0 +1,24 @@
+/* Files that appear whole or not at all, and that only their owner can read. */
+#ifndef VK_HOST_OUTPUT_H
+#define VK_HOST_OUTPUT_H
+
+#include <stdio.h>
+
+#include "host/base/error.h"
+
+typedef struct {
+    FILE *file; /* Write here. Errors need no check: the commit finds them. */
+    char *path, *partial_path;
+} vk_output;
+
+/* Opens a hidden file beside path. Follow with exactly one commit or abandon. */
+bool vk_output_open(vk_output *output, const char *path, vk_error *error);
+
+/* Gives the file its name; if any write failed, removes it instead. */
+bool vk_output_commit(vk_output *output, vk_error *error);
+void vk_output_abandon(vk_output *output);
+
+/* Makes a folder and its parents, where they are missing. */
+bool vk_make_folder(const char *path, vk_error *error);
+
+#endif

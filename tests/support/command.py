@@ -1,0 +1,40 @@
+"""Runs the built command as a user would, in a scratch folder."""
+import csv
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+VITALKIT = os.environ["VITALKIT"]
+TESTS = Path(__file__).resolve().parent.parent
+SANITIZER_STATUS = 99  # Their default, 1, would pass for one of our own errors.
+os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}"
+
+
+def table(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+class CommandTest(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def vitalkit(self, *words, status=0):
+        done = subprocess.run([VITALKIT, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
+                              stdin=subprocess.DEVNULL, timeout=500)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
+
+    def json(self, *words):
+        return json.loads(self.vitalkit(*words, "--json").stdout)
+
+    def refused(self, *words, status=1):
+        """The one line that a command fails with."""
+        lines = self.vitalkit(*words, status=status).stderr.splitlines()
+        self.assertEqual(len(lines), 1, lines)
+        return lines[0]
