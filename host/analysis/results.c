@@ -11,13 +11,30 @@ void vk_results_init(vk_results *results, vk_recording *recording, double step_s
     results->row_count = (size_t)fmax(1, round(recording->duration_s / step_s));
 }
 
+static void free_figure(vk_figure *figure) {
+    free(figure->key);
+    free(figure->text);
+    free(figure->reason);
+}
+
+static float *unknown_values(size_t count) {
+    float *values = vk_allocate(count, sizeof *values);
+    for (size_t i = 0; i < count; i++) values[i] = NAN;
+    return values;
+}
+
 void vk_results_free(vk_results *results) {
     for (size_t i = 0; i < results->trend_count; i++) free(results->trends[i].values);
-    for (size_t i = 0; i < results->figure_count; i++) {
-        free(results->figures[i].text);
-        free(results->figures[i].reason);
+    for (size_t i = 0; i < results->figure_count; i++) free_figure(&results->figures[i]);
+    for (size_t i = 0; i < results->series_count; i++) {
+        free(results->series[i].name);
+        free(results->series[i].values);
     }
+    free(results->series);
+    free(results->cuffs);
     free(results->beats);
+    free(results->pulses);
+    free(results->breaths);
     free(results->episodes);
     free(results->trends);
     free(results->figures);
@@ -31,14 +48,27 @@ vk_found_beat *vk_results_add_beat(vk_results *results, double time_s, char labe
     return beat;
 }
 
+void vk_results_add_pulse(vk_results *results, double time_s, bool follows_gap) {
+    *VK_APPEND(results->pulses, results->pulse_count) = (vk_moment){time_s, follows_gap, NAN};
+}
+
+void vk_results_add_breath(vk_results *results, double time_s, bool follows_gap) {
+    *VK_APPEND(results->breaths, results->breath_count) = (vk_moment){time_s, follows_gap, NAN};
+}
+
 void vk_results_add_episode(vk_results *results, const char *kind, const char *reason, double start_s, double end_s) {
-    *VK_APPEND(results->episodes, results->episode_count) = (vk_episode){kind, reason, start_s, end_s};
+    *VK_APPEND(results->episodes, results->episode_count) = (vk_episode){kind, reason, start_s, end_s, false};
 }
 
 float *vk_results_add_trend(vk_results *results, const char *name, int decimals) {
-    float *values = vk_allocate(results->row_count, sizeof *values);
-    for (size_t row = 0; row < results->row_count; row++) values[row] = NAN;
+    float *values = unknown_values(results->row_count);
     *VK_APPEND(results->trends, results->trend_count) = (vk_trend){name, decimals, values};
+    return values;
+}
+
+float *vk_results_add_series(vk_results *results, const char *name, size_t count, double first, double step) {
+    float *values = unknown_values(count);
+    *VK_APPEND(results->series, results->series_count) = (vk_series){vk_copy_text(name), first, step, values, count};
     return values;
 }
 
@@ -48,27 +78,27 @@ static vk_figure *find_figure(const vk_results *results, const char *key) {
     return NULL;
 }
 
-static void set_figure(vk_results *results, vk_figure figure) {
-    vk_figure *place = find_figure(results, figure.key);
+static void set_figure(vk_results *results, const char *key, vk_figure figure) {
+    vk_figure *place = find_figure(results, key);
+    figure.key = vk_copy_text(key);
     if (!place) place = VK_APPEND(results->figures, results->figure_count);
-    free(place->text);
-    free(place->reason);
+    free_figure(place);
     *place = figure;
 }
 
 void vk_results_set_number(vk_results *results, const char *key, double number, int decimals) {
     if (isfinite(number))
-        set_figure(results, (vk_figure){.key = key, .number = number, .decimals = decimals});
+        set_figure(results, key, (vk_figure){.number = number, .decimals = decimals});
     else
         vk_results_set_unknown(results, key, "the recording holds too little to work it out");
 }
 
 void vk_results_set_text(vk_results *results, const char *key, const char *text) {
-    set_figure(results, (vk_figure){.key = key, .number = NAN, .text = vk_copy_text(text)});
+    set_figure(results, key, (vk_figure){.number = NAN, .text = vk_copy_text(text)});
 }
 
 void vk_results_set_unknown(vk_results *results, const char *key, const char *reason) {
-    set_figure(results, (vk_figure){.key = key, .number = NAN, .reason = vk_copy_text(reason)});
+    set_figure(results, key, (vk_figure){.number = NAN, .reason = vk_copy_text(reason)});
 }
 
 const vk_figure *vk_results_figure(const vk_results *results, const char *key) { return find_figure(results, key); }
@@ -81,6 +111,12 @@ double vk_results_number(const vk_results *results, const char *key) {
 const float *vk_results_trend(const vk_results *results, const char *name) {
     for (size_t i = 0; i < results->trend_count; i++)
         if (strcmp(results->trends[i].name, name) == 0) return results->trends[i].values;
+    return NULL;
+}
+
+const vk_series *vk_results_series(const vk_results *results, const char *name) {
+    for (size_t i = 0; i < results->series_count; i++)
+        if (strcmp(results->series[i].name, name) == 0) return &results->series[i];
     return NULL;
 }
 

@@ -104,6 +104,8 @@ double vk_channel_true_rate(const vk_channel *channel);
 /* The size of one count in `unit` ("uV", "g", "ms", ...), or 0 if the channel's unit does not convert to it. */
 double vk_channel_count_in(const vk_channel *channel, const char *unit);
 
+void vk_fill_missing(int32_t *samples, size_t count);
+
 /* For readers. A new channel has gain 1 and the next source number. Text is copied, and made valid UTF-8. */
 vk_channel *vk_recording_add_channel(vk_recording *recording, const char *name, const char *unit, vk_kind kind);
 void vk_recording_add_mark(vk_recording *recording, vk_mark_kind kind, int source, double start_s, double end_s,

@@ -1,0 +1,40 @@
+/* A channel's clock: straight lines through its anchors, and their mean slope beyond them. */
+#include "host/recording/recording.h"
+
+double vk_channel_true_rate(const vk_channel *channel) {
+    if (channel->anchor_count < 2) return channel->rate_hz;
+    const vk_anchor *first = channel->anchors, *last = first + channel->anchor_count - 1;
+    return (double)(last->sample - first->sample) / (last->time_s - first->time_s);
+}
+
+static double coordinate(const vk_anchor *anchor, bool as_time) {
+    return as_time ? anchor->time_s : (double)anchor->sample;
+}
+
+/* The anchor to count from for a time or a sample's number, and the rate from there on. */
+static vk_anchor line_at(const vk_channel *channel, double place, bool is_time, double *rate_hz) {
+    *rate_hz = channel->rate_hz;
+    if (channel->anchor_count == 0) return (vk_anchor){0, 0};
+    size_t low = 0, high = channel->anchor_count;
+    while (high - low > 1) {
+        size_t middle = low + (high - low) / 2;
+        *(coordinate(&channel->anchors[middle], is_time) <= place ? &low : &high) = middle;
+    }
+    const vk_anchor *from = &channel->anchors[low];
+    bool between = low + 1 < channel->anchor_count && coordinate(from, is_time) <= place;
+    *rate_hz = between ? (double)(from[1].sample - from->sample) / (from[1].time_s - from->time_s)
+                       : vk_channel_true_rate(channel);
+    return *from;
+}
+
+double vk_channel_time(const vk_channel *channel, double sample) {
+    double rate_hz;
+    vk_anchor from = line_at(channel, sample, false, &rate_hz);
+    return from.time_s + (rate_hz > 0 ? (sample - (double)from.sample) / rate_hz : 0);
+}
+
+double vk_channel_sample(const vk_channel *channel, double time_s) {
+    double rate_hz;
+    vk_anchor from = line_at(channel, time_s, true, &rate_hz);
+    return (double)from.sample + (time_s - from.time_s) * rate_hz;
+}
