@@ -1,0 +1,69 @@
+/* Two filters that make one ECG lead fit to draw without changing its waves. Use them in this order: mains, baseline.
+ * Both work in place, on counts of any size, give the same answer whatever the pieces, and keep VK_MISSING.
+ * They clip at +-2^24 counts. Fields are private, visible only so that callers need no heap. */
+#ifndef VK_TRACE_H
+#define VK_TRACE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include <vitalkit/signal.h>
+#include <vitalkit/status.h>
+
+enum { VK_MAINS_BLOCKS = 16, VK_MAINS_SETTLES_MS = 2000, VK_BASELINE_MEANS = 15, VK_BASELINE_REACH = 75 };
+
+typedef struct {
+    int32_t cos, sin, turn_cos, turn_sin;
+} vk_mains_rotor;
+
+/* Watches one of the two frequencies. */
+typedef struct {
+    vk_mains_rotor rotor;
+    int32_t last_cos, last_sin;
+    int64_t group_cos, group_sin;
+    int64_t cos_cos, cos_sin, sin_sin, slope_cos, slope_sin;
+    struct {
+        float re, im, weight;
+    } blocks[VK_MAINS_BLOCKS];
+} vk_mains_watch;
+
+typedef struct {
+    vk_mains_watch watches[2];
+    vk_mains_rotor hum;
+    int64_t group_level, slope_slope;
+    float rate_hz, found_hz;
+    int32_t hum_cos, hum_sin, last_level;
+    uint16_t group_size, group_fill, block_size, block_fill;
+    uint8_t spoilt;
+} vk_mains;
+
+/* From 50 Hz to 100 kHz. A hum above 0.48 of the rate is left alone. */
+vk_status vk_mains_init(vk_mains *mains, uint32_t rate_millihertz);
+
+/* Subtracts the 50 or 60 Hz hum, up to 1.2 Hz off its nominal frequency, that the last 1.6 s have shown. There is no
+ * delay; a hum is gone within VK_MAINS_SETTLES_MS of its start. A signal without hum is not changed. */
+void vk_mains_filter(vk_mains *mains, int32_t *samples, size_t count);
+
+/* The frequency that is being removed, by the nominal rate; 0 while there is none. */
+float vk_mains_frequency_hz(const vk_mains *mains);
+
+typedef struct {
+    int32_t *waiting;
+    size_t delay, next;
+    int64_t sum;
+    int32_t means[VK_BASELINE_MEANS], trimmed[2 * VK_BASELINE_REACH + 1], from, to;
+    int16_t taps[VK_BASELINE_REACH + 1];
+    uint16_t block_size, block_fill, present;
+} vk_baseline;
+
+/* In samples: 3.3 s where the rate is a multiple of 25 Hz, and never over 5 s. */
+size_t vk_baseline_delay(uint32_t rate_millihertz);
+
+/* From 50 Hz to 100 kHz. `waiting` is the caller's room for vk_baseline_delay() samples. */
+vk_status vk_baseline_init(vk_baseline *baseline, uint32_t rate_millihertz, int32_t *waiting, size_t room);
+
+/* Removes the offset and the wander below 0.4 Hz. Samples come out vk_baseline_delay() late, so the first are
+ * VK_MISSING; to flush, filter that many VK_MISSING. */
+void vk_baseline_filter(vk_baseline *baseline, int32_t *samples, size_t count);
+
+#endif
