@@ -1,0 +1,18 @@
+/* What the AF network is told about each interval: how it differs from its neighbours, and whether it, or the
+ * pattern that it ends, has occurred lately. Ectopic beats and sinus arrhythmia repeat themselves; AF does not. */
+#ifndef VK_CORE_AF_INPUTS_H
+#define VK_CORE_AF_INPUTS_H
+
+#include <vitalkit/af.h>
+
+enum {
+    VK_AF_INPUTS = 16,
+    VK_AF_ONE = 4096,        /* 1.0 in the network's inputs and units. */
+    VK_AF_SHORTEST_MS = 150, /* No two beats are closer, */
+    VK_AF_LONGEST_MS = 4000  /* and a longer interval says nothing about the atria. */
+};
+
+/* Adds an interval within those limits to a history that began zeroed. Inputs lie within 4 * VK_AF_ONE of 0. */
+void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular, int16_t inputs[VK_AF_INPUTS]);
+
+#endif

@@ -1,0 +1,104 @@
+#!/usr/bin/python3
+"""Fits the network that finds atrial fibrillation in beat intervals, and writes core/ecg/af_weights.c.
+
+    training/af.py --data FOLDER              fits on everyone
+    training/af.py --data FOLDER --validate   scores each person with a network that was fitted on others
+"""
+import argparse
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+from typing import Iterator
+
+import numpy as np
+
+import af_network
+from af_clips import Person, draw_clip, read_person
+from af_network import INPUTS, LAG, ONE, UNITS, Batch
+from native import ROOT, Library
+from trees import write_table
+
+# How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
+DATABASES = {"ltafdb": 1.0, "mitdb": 0.25, "svdb": 0.15, "nsrdb": 0.6, "apnea": 0.1}
+STREAMS, STEPS, UPDATES, BATCHES_AT_ONCE = 128, 48, 3000, 100
+FOLDS = 4
+PRESENT = 2
+WEIGHTS = ROOT / "core/ecg/af_weights.c"
+
+
+def stream(people: list[Person], probe: Library, random: np.random.Generator) -> np.ndarray:
+    """Clips end to end. A row holds the inputs, 0 where a clip begins, and the newest and the lagged truth."""
+    chances = np.array([DATABASES[person.database] for person in people])
+    rows = np.full((STEPS * BATCHES_AT_ONCE, INPUTS + 3), np.nan, np.float32)
+    at = 0
+    while at < len(rows):
+        intervals, ventricular, truth = draw_clip(people[random.choice(len(people), p=chances / chances.sum())], random)
+        clip = rows[at:at + len(intervals)]
+        inputs = np.empty((len(clip), INPUTS), np.int16)
+        probe.call("describe", len(clip), intervals, ventricular, inputs)
+        clip[:, :INPUTS], clip[:, INPUTS] = inputs / np.float32(ONE), np.arange(len(clip)) > 0
+        clip[:, -2], clip[LAG:, -1] = truth[:len(clip)], truth[:len(clip)][:-LAG]
+        at += len(clip)
+    return rows
+
+
+def batches(people: list[Person], random: np.random.Generator) -> Iterator[Batch]:
+    probe = detector(WEIGHTS)
+    while True:
+        for rows in np.split(np.stack([stream(people, probe, random) for _ in range(STREAMS)], axis=1), BATCHES_AT_ONCE):
+            truth = rows[:, :, -2:]
+            importance = np.isfinite(truth) * np.array([0.4, 1], np.float32)
+            yield rows[:, :, :INPUTS], rows[:, :, INPUTS:INPUTS + 1], np.nan_to_num(truth), importance
+
+
+def fit(people: list[Person], path: Path) -> None:
+    random = np.random.default_rng(1)
+    rows = ["{" + ",".join(map(str, row)) + "}" for row in af_network.fit(batches(people, random), UPDATES, STREAMS, random).T]
+    gates, targets = ("{\n" + ",\n".join(rows[first:first + UNITS]) + "}" for first in (0, UNITS))
+    write_table(path, "training/af.py", "core/ecg/af_network.h",
+                "const vk_af_weights vk_af_fitted = {" + ",\n".join([gates, targets, *rows[-2:]]) + "};\n")
+
+
+def detector(weights: Path) -> Library:
+    return Library("training/af_probe.c", "core/ecg/af.c", "core/ecg/af_inputs.c", "core/ecg/af_network.c", weights)
+
+
+def seconds(person: Person, truth: np.ndarray, library: Library) -> np.ndarray:
+    """From the intervals alone: AF found, AF missed, other rhythms called AF, other rhythms passed."""
+    times_us = np.round(person.times_s * 1e6).astype(np.int64)
+    events = np.zeros((len(times_us) + 1, 2), np.int64)
+    count = library.call("detect", len(times_us), times_us, np.zeros(len(times_us), bool), events[1:])
+    called = events[np.searchsorted(events[1:count + 1, 0], times_us[:-1], "right"), 1] == PRESENT
+    lengths = np.diff(person.times_s)
+    return np.array([lengths[(truth[1:] == af) & (called == said)].sum() for af in (1, 0) for said in (True, False)])
+
+
+def validate(people: list[Person]) -> None:
+    totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(4))
+    for fold in range(FOLDS):
+        with tempfile.NamedTemporaryFile(suffix=".c") as weights:
+            fit([person for k, person in enumerate(people) if k % FOLDS != fold], Path(weights.name))
+            library = detector(Path(weights.name))
+        for person in people[fold::FOLDS]:
+            totals[person.database] += seconds(person, person.truth, library)
+            stated = np.where(person.certain, person.truth, np.nan)
+            totals[person.database + " where the rhythm is stated"] += seconds(person, stated, library)
+    for database, (found, missed, false, passed) in totals.items():
+        sensitivity = f"sensitivity {found / (found + missed):.2%}, " if found + missed else ""
+        print(f"{database}: {sensitivity}specificity {passed / (passed + false):.2%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--validate", action="store_true")
+    arguments = parser.parse_args()
+    people = [read_person(header) for name in DATABASES for header in sorted(arguments.data.glob(name + "/*.hea"))]
+    if arguments.validate:
+        validate(people)
+    else:
+        fit(people, WEIGHTS)
+
+
+if __name__ == "__main__":
+    main()
