@@ -39,12 +39,16 @@ static inline double vk_sine(double turns) {
 
 static inline double vk_cosine(double turns) { return vk_sine(turns + 0.25); }
 
-/* From -1 to 1: a random number for each key and index, which needs no memory. */
-static inline double vk_lot(uint64_t key, int64_t index) {
+/* Random bits for each key and index, which need no memory. */
+static inline uint64_t vk_lot_bits(uint64_t key, int64_t index) {
     uint64_t bits = (key + (uint64_t)index) * 0x9E3779B97F4A7C15u;
     bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93u;
-    bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93u;
-    return (double)(bits >> 33) * 0x1p-30 - 1;
+    return (bits ^ bits >> 32) * 0xD6E8FEB86659FD93u;
+}
+
+/* The same as a number from -1 to 1. */
+static inline double vk_lot(uint64_t key, int64_t index) {
+    return (double)(int32_t)(vk_lot_bits(key, index) >> 33) * 0x1p-30 - 1;
 }
 
 /* Smooth noise with an RMS of 1, never beyond 2.02, that takes a new course at every whole x. */

@@ -1,4 +1,4 @@
-/* The heart as one electrical vector, the leads as views of it, and the noise that electrodes add. */
+/* The heart as one electrical vector, and the leads as views of it. */
 #include "sim/patient/parts.h"
 
 /* In millivolts: to the wearer's left, to the feet, and to the back. */
@@ -51,8 +51,8 @@ static vector conducted(const vk_patient_beat *beat, double time_s) {
     const double x = (time_s - beat->qrs_onset_s) / (beat->qrs_end_s - beat->qrs_onset_s) * 90;
     if (x < 90) {
         add(&sum, (vector){-0.13, -0.03, -0.24}, vk_bump(x, 0, 15, 34));
-        add(&sum, (vector){1.30, 0, 0.36}, vk_bump(x, 15, 40, 62));
-        add(&sum, (vector){-0.27, 0.03 * 34 / 46, 0.66}, vk_bump(x, 44, 62, 90));
+        add(&sum, (vector){1.30, 0, 0.32}, vk_bump(x, 15, 40, 62));
+        add(&sum, (vector){-0.27, 0.03 * 34 / 50, 0.56}, vk_bump(x, 40, 59, 90));
     } else {
         add(&sum, (vector){0.34, -0.06, -0.26}, t_wave(beat, time_s));
     }
@@ -124,47 +124,14 @@ static vector heart_vector(vk_patient *patient, const vk_moment *now, double bre
     return moved;
 }
 
-static double mains(const vk_patient *patient, double time_s) {
-    const double stray_turns = 0.5 * vk_patient_drift(patient, VK_CHANCE_MAINS, time_s / 40); /* Up to 0.08 Hz. */
-    const double turns = vk_given_or(patient->config.mains_hz, 50) * time_s + stray_turns;
-    return vk_sine(turns) + 0.1 * vk_sine(3 * turns);
-}
-
-/* The difference of a noise and its recent self has no slow part. */
-static double band_noise(const vk_patient *patient, int chance, double x) {
-    const double to_unit_rms = 0.777;
-    return to_unit_rms * (vk_patient_drift(patient, chance, x) - vk_patient_drift(patient, chance, x - 1));
-}
-
-static void add_noise(const vk_patient *patient, const vk_moment *now, double breath, double *uv) {
-    static const double PICKUP[VK_PATIENT_LEADS] = {1, 1, -0.6};
-    const vk_patient_noise *always = &patient->config.noise, *extra = &now->phase->noise;
-    const double t = now->time_s, fade = vk_script_fade(now, 0.5);
-    const double mains_uv = always->mains_uv + fade * extra->mains_uv;
-    const double muscle_uv = always->muscle_uv + fade * extra->muscle_uv;
-    const double wander_uv = always->wander_uv + fade * extra->wander_uv;
-    const double motion_uv = always->motion_uv + fade * extra->motion_uv;
-    const double hum_uv = mains_uv != 0 ? mains_uv * mains(patient, t) : 0;
-    const bool stepping = motion_uv != 0 && now->phase->activity != VK_PATIENT_STILL;
-    const double bounce = stepping ? 0.7 * vk_movement_bounce(patient, now) : 0, slip = stepping ? 0.7 : 1;
-    for (int i = 0; i < VK_PATIENT_LEADS; i++) {
-        uv[i] += PICKUP[i] * hum_uv;
-        if (muscle_uv != 0) uv[i] += muscle_uv * band_noise(patient, VK_CHANCE_MUSCLE + i, t * 293);
-        if (wander_uv != 0)
-            uv[i] += wander_uv * (0.8 * vk_patient_drift(patient, VK_CHANCE_WANDER + i, t * 0.4) + 1.7 * breath);
-        if (motion_uv != 0)
-            uv[i] += motion_uv * (slip * band_noise(patient, VK_CHANCE_ELECTRODE + i, t * 13.7) + PICKUP[i] * bounce);
-    }
-}
-
 void vk_ecg_leads(vk_patient *patient, const vk_moment *now, double *volts) {
-    const double breath = vk_breathing_filling(patient, now) - VK_MEAN_FILLING;
-    const vector heart = heart_vector(patient, now, breath);
-    double uv[VK_PATIENT_LEADS];
+    const vk_patient_sway sway = vk_noise_sway(patient, now->time_s);
+    const vector heart = heart_vector(patient, now, sway.breath);
+    double noise_uv[VK_PATIENT_LEADS];
+    vk_noise_leads(patient, now, &sway, noise_uv);
     for (int i = 0; i < VK_PATIENT_LEADS; i++) {
         const vector *view = &LEADS[patient->config.placement][i].view;
-        uv[i] = 1000 * (heart.left * view->left + heart.down * view->down + heart.back * view->back);
+        volts[i] =
+            1e-3 * (heart.left * view->left + heart.down * view->down + heart.back * view->back) + 1e-6 * noise_uv[i];
     }
-    add_noise(patient, now, breath, uv);
-    for (int i = 0; i < VK_PATIENT_LEADS; i++) volts[i] = uv[i] * 1e-6;
 }

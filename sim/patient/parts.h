@@ -5,7 +5,7 @@
 #include "sim/patient/curves.h"
 #include "sim/patient/patient.h"
 
-/* Sources of chance. Those with a lead or an axis take three numbers. */
+/* Sources of chance. The last four take three numbers each, for leads or axes. */
 typedef enum {
     VK_CHANCE_HEART,
     VK_CHANCE_RATE_QUICK,
@@ -21,12 +21,12 @@ typedef enum {
     VK_CHANCE_TEMPERATURE,
     VK_CHANCE_HUMIDITY,
     VK_CHANCE_MAINS,
+    VK_CHANCE_MUSCLE,
+    VK_CHANCE_ELECTRODE,
     VK_CHANCE_WAVE_TIMING = 20,
     VK_CHANCE_WAVE_SIZE = 23,
-    VK_CHANCE_MUSCLE = 26,
-    VK_CHANCE_WANDER = 29,
-    VK_CHANCE_ELECTRODE = 32,
-    VK_CHANCE_TREMOR = 35
+    VK_CHANCE_WANDER = 26,
+    VK_CHANCE_TREMOR = 29
 } vk_chance;
 
 /* A key for vk_lot and vk_drift. */
@@ -81,6 +81,10 @@ uint32_t vk_heart_seek(vk_patient *patient, double time_s);
 static inline const vk_patient_beat *vk_heart_beat(const vk_patient *patient, uint32_t number) {
     return &patient->heart.beats[number % VK_PATIENT_KEPT_BEATS];
 }
+
+/* noise.c */
+vk_patient_sway vk_noise_sway(vk_patient *patient, double time_s);
+void vk_noise_leads(const vk_patient *patient, const vk_moment *now, const vk_patient_sway *sway, double *uv);
 
 /* ecg.c: all three leads, in volts. */
 void vk_ecg_leads(vk_patient *patient, const vk_moment *now, double *volts);

@@ -13,7 +13,7 @@ static double axis_deg(const vk_patient *patient) {
 
 vk_status vk_patient_init(vk_patient *patient, const vk_patient_config *config) {
     if ((unsigned)config->placement > VK_PATIENT_EASI || !(fabsf(config->axis_deg) <= 360)) return VK_ERR_ARGUMENT;
-    *patient = (vk_patient){.config = *config, .ecg_time_s = NAN};
+    *patient = (vk_patient){.config = *config, .sway_step = INT64_MIN, .ecg_time_s = NAN};
     const vk_status status = vk_script_start(patient);
     if (status != VK_OK) return status;
     patient->axis_cosine = vk_cosine(axis_deg(patient) / 360);

@@ -39,7 +39,7 @@ typedef struct {
 
 enum { VK_PATIENT_LEADS = 3, VK_PATIENT_PARTS = 5, VK_PATIENT_KEPT_BEATS = 64 };
 
-/* The fields of these three are private, visible only so that callers need no heap. */
+/* The fields of these four are private, visible only so that callers need no heap. */
 typedef struct {
     double start_s, breaths, steps;
 } vk_patient_milestone;
@@ -53,6 +53,10 @@ typedef struct {
     int until_ectopy;
 } vk_patient_heart;
 
+typedef struct {
+    double breath, mains_turns, wander[VK_PATIENT_LEADS];
+} vk_patient_sway;
+
 /* About 7 KB. It may be copied. */
 typedef struct {
     vk_patient_config config;
@@ -60,6 +64,8 @@ typedef struct {
     size_t last_phase;
     vk_patient_heart heart;
     double axis_cosine, axis_sine;
+    int64_t sway_step;
+    vk_patient_sway sways[2];
     double ecg_time_s, ecg_v[VK_PATIENT_LEADS];
     double off_s[VK_PATIENT_PARTS], on_s[VK_PATIENT_PARTS];
 } vk_patient;

@@ -5,7 +5,10 @@
 #define HOURS(n) ((n)*3600)
 
 /* Good electrodes in a house, and what moving adds. */
-#define INDOORS .noise = {.mains_uv = 8, .muscle_uv = 5, .wander_uv = 30}
+#define INDOORS(script, hour)                                                                                          \
+    {                                                                                                                  \
+        VK_PATIENT_SCRIPT(script), .start_hour = (hour), .noise = {.mains_uv = 8, .muscle_uv = 5, .wander_uv = 30 }    \
+    }
 #define WALKING                                                                                                        \
     .activity = VK_PATIENT_WALKING,                                                                                    \
     .noise = {.muscle_uv = 8, .wander_uv = 40, .motion_uv = 20, .light_motion_pct = 0.2f}
@@ -115,39 +118,18 @@ static const vk_patient_phase noisy[] = {
 };
 
 const vk_scenario vk_scenarios[] = {
-    {"rest",
-     "sinus rhythm near 70 a minute, with a few ectopic beats after two minutes",
-     600,
-     {VK_PATIENT_SCRIPT(rest), .start_hour = 10, INDOORS}},
-    {"arrhythmias",
-     "ectopic beats, a run with ST depression, bigeminy, VT, AF, bradycardia and a pause",
-     1800,
-     {VK_PATIENT_SCRIPT(arrhythmias), .start_hour = 10, INDOORS}},
-    {"run",
-     "standing, walking, seven minutes of running at 150 beats a minute, and recovery",
-     900,
-     {VK_PATIENT_SCRIPT(run), .start_hour = 18, INDOORS}},
-    {"af", "atrial fibrillation throughout, near 95 a minute", 300, {VK_PATIENT_SCRIPT(af), .start_hour = 10, INDOORS}},
-    {"apnea-night",
-     "eight hours in bed, with 200 pauses in breathing while on the back",
-     HOURS(8),
-     {VK_PATIENT_SCRIPT(apnea_night), .start_hour = 23, INDOORS}},
-    {"day",
-     "24 hours from 08:00: two walks, a run, a shower without the device, and sleep",
-     HOURS(24),
-     {VK_PATIENT_SCRIPT(day), .start_hour = 8, INDOORS}},
-    {"pressure",
-     "systolic pressure rises from 120 to 150 mmHg and falls back",
-     600,
-     {VK_PATIENT_SCRIPT(pressure), .start_hour = 10, INDOORS}},
-    {"arrest",
-     "ventricular tachycardia, flutter, fibrillation, standstill and recovery",
-     240,
-     {VK_PATIENT_SCRIPT(arrest), .start_hour = 10, INDOORS}},
-    {"noisy",
-     "mains, muscle, wander and motion in turn, then electrodes that come off",
-     420,
-     {VK_PATIENT_SCRIPT(noisy), .start_hour = 10, INDOORS}},
+    {"rest", "sinus rhythm near 70 a minute, with a few ectopic beats after two minutes", 600, INDOORS(rest, 10)},
+    {"arrhythmias", "ectopic beats, a run with ST depression, bigeminy, VT, AF, bradycardia and a pause", 1800,
+     INDOORS(arrhythmias, 10)},
+    {"run", "standing, walking, seven minutes of running at 150 beats a minute, and recovery", 900, INDOORS(run, 18)},
+    {"af", "atrial fibrillation throughout, near 95 a minute", 300, INDOORS(af, 10)},
+    {"apnea-night", "eight hours in bed, with 200 pauses in breathing while on the back", HOURS(8),
+     INDOORS(apnea_night, 23)},
+    {"day", "24 hours from 08:00: two walks, a run, a shower without the device, and sleep", HOURS(24),
+     INDOORS(day, 8)},
+    {"pressure", "systolic pressure rises from 120 to 150 mmHg and falls back", 600, INDOORS(pressure, 10)},
+    {"arrest", "ventricular tachycardia, flutter, fibrillation, standstill and recovery", 240, INDOORS(arrest, 10)},
+    {"noisy", "mains, muscle, wander and motion in turn, then electrodes that come off", 420, INDOORS(noisy, 10)},
 };
 
 const size_t vk_scenario_count = sizeof vk_scenarios / sizeof vk_scenarios[0];

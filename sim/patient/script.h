@@ -55,12 +55,12 @@ typedef struct {
 
 typedef struct {
     double seconds; /* 0: for ever. */
-    vk_patient_rhythm rhythm;
     /* Beats that interrupt sinus rhythm, a letter each: S, V, W (a V of a second shape), F, or - for a pause of 3 s.
      * "VV" is a couplet and "SSSSS" a run. They come after every `ectopy_every` sinus beats: 1 is bigeminy; above 3
      * it is only the mean; 0 is once, after the phase's fifth beat. */
     const char *ectopy;
     int ectopy_every;
+    vk_patient_rhythm rhythm;
     vk_patient_activity activity;
     vk_patient_posture posture;
     float cadence_spm;     /* 110 walking, 165 running; adjusted so that the phase holds whole steps. */
