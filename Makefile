@@ -2,12 +2,13 @@
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 NEED = @SETUP=$(SETUP) scripts/need
+BUILD_PACKAGES = gcc libc6-dev cmake libflac-dev
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all demo test lint format score bench clean
 
 all: ## build build/vitalkit
-	$(NEED) gcc libc6-dev cmake
+	$(NEED) $(BUILD_PACKAGES)
 	@cmake -S . -B build --log-level=WARNING -DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
 	@cmake --build build --parallel $(JOBS)
 
@@ -15,14 +16,14 @@ demo: all ## record the simulated patient, download, analyse
 	@scripts/demo
 
 test: ## every test, under ASan and UBSan; ONLY=REGEX picks some
-	$(NEED) gcc libc6-dev cmake libcmocka-dev python3 python3-numpy python3-scipy
+	$(NEED) $(BUILD_PACKAGES) libcmocka-dev python3 python3-numpy python3-scipy
 	@cmake -S . -B build/check --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DVITALKIT_TESTS=ON \
 		-DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
 	@cmake --build build/check --parallel $(JOBS)
 	@ctest --test-dir build/check --parallel $(JOBS) --output-on-failure --timeout 600 $(if $(ONLY),-R '$(ONLY)')
 
 lint: ## formatting, linters and type checks; FILES="a.c b.py" picks some
-	$(NEED) gcc libc6-dev cmake git libcmocka-dev python3 clang-format clang-tidy flake8 mypy
+	$(NEED) $(BUILD_PACKAGES) git libcmocka-dev python3 clang-format clang-tidy flake8 mypy
 	@JOBS=$(JOBS) PYTHON=$(PYTHON) scripts/lint $(FILES)
 
 format: ## rewrite the C files in the project's layout

@@ -66,3 +66,13 @@ bool vk_make_folder(const char *path, vk_error *error) {
     if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) return true;
     return vk_fail(error, "%s: cannot make this folder (%s); choose another place", path, strerror(cause));
 }
+
+int vk_temporary_file(void) {
+    const char *folder = getenv("TMPDIR");
+    char *path = vk_format_text("%s/vitalkit-XXXXXX", folder && *folder ? folder : "/tmp");
+    int descriptor = mkstemp(path), cause = errno;
+    if (descriptor >= 0) unlink(path);
+    free(path);
+    errno = cause;
+    return descriptor;
+}

@@ -18,6 +18,9 @@ bool vk_output_open(vk_output *output, const char *path, vk_error *error);
 bool vk_output_commit(vk_output *output, vk_error *error);
 void vk_output_abandon(vk_output *output);
 
+/* The descriptor of a private file in TMPDIR that has no name, or -1 with errno set. */
+int vk_temporary_file(void);
+
 /* Makes a folder and its parents, where they are missing. */
 bool vk_make_folder(const char *path, vk_error *error);
 

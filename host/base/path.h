@@ -17,6 +17,11 @@ bool vk_path_has_extension(const char *path, const char *extension);
 char *vk_path_with_extension(const char *path, const char *extension);
 char *vk_path_beside(const char *path, const char *name);
 
+bool vk_path_exists(const char *path);
+
+/* Whether a name from a file, taken from some folder, names nothing above or outside that folder. */
+bool vk_path_stays_inside(const char *name);
+
 /* Whether both exist and are one file, under whatever names. */
 bool vk_path_same_file(const char *a, const char *b);
 

@@ -16,6 +16,7 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
 
 /* Tells the format by path's extension. What the format cannot hold is named in the recording's warnings. */
 bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error);
+bool vk_can_write(const char *path);
 
 /* The beginning of a file, for telling its format. */
 typedef struct {

@@ -38,3 +38,11 @@ double vk_channel_sample(const vk_channel *channel, double time_s) {
     vk_anchor from = line_at(channel, time_s, true, &rate_hz);
     return (double)from.sample + (time_s - from.time_s) * rate_hz;
 }
+
+bool vk_recording_has_date(const vk_recording *recording) {
+    return recording->has_start && (recording->start_s < 0 || recording->start_s >= VK_DAY_S);
+}
+
+vk_date vk_recording_wall_clock(const vk_recording *recording, double time_s) {
+    return vk_date_at(recording->start_s + time_s + (recording->has_zone ? 60.0 * recording->zone_minutes : 0));
+}

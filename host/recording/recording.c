@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/base/memory.h"
+#include "host/base/path.h"
 #include "host/base/text.h"
 
 void vk_fill_missing(int32_t *samples, size_t count) {
@@ -76,4 +77,41 @@ void vk_recording_add_fact(vk_recording *recording, const char *key, const char 
 
 void vk_recording_add_path(vk_recording *recording, const char *path) {
     *VK_APPEND(recording->paths, recording->path_count) = vk_copy_text(path);
+}
+
+static int compare_marks(const void *left, const void *right) {
+    const vk_mark *a = left, *b = right;
+    if (a->start_s != b->start_s) return a->start_s < b->start_s ? -1 : 1;
+    return a->kind != b->kind ? (int)b->kind - (int)a->kind : strcmp(a->text, b->text);
+}
+
+void vk_recording_sort_marks(vk_recording *recording) {
+    if (recording->mark_count > 1) qsort(recording->marks, recording->mark_count, sizeof(vk_mark), compare_marks);
+}
+
+void vk_mark_describe(const vk_mark *mark, char *text, size_t size) {
+    const char *kind = mark->kind == VK_MARK_LEAD_OFF ? "lead off" : mark->kind == VK_MARK_SYMPTOM ? "symptom" : "";
+    char *whole = vk_format_text("%s%s%s", kind, *kind && *mark->text ? ": " : "", mark->text);
+    vk_set_clean_text(text, size, whole);
+    free(whole);
+}
+
+void vk_recording_extremes(vk_recording *recording, const vk_channel *channel, int32_t *lowest, int32_t *highest) {
+    int32_t samples[4096], low = INT32_MAX, high = VK_MISSING;
+    for (int64_t first = 0; first < channel->count; first += (int64_t)VK_COUNT(samples)) {
+        vk_recording_read(recording, channel, first, VK_COUNT(samples), samples);
+        for (size_t i = 0; i < VK_COUNT(samples); i++) {
+            low = samples[i] != VK_MISSING && samples[i] < low ? samples[i] : low;
+            high = samples[i] > high ? samples[i] : high;
+        }
+    }
+    *lowest = high == VK_MISSING ? 0 : low;
+    *highest = high == VK_MISSING ? 0 : high;
+}
+
+bool vk_recording_spares(const vk_recording *recording, const char *path, vk_error *error) {
+    for (size_t i = 0; i < recording->path_count; i++)
+        if (vk_path_same_file(recording->paths[i], path))
+            return vk_fail(error, "%s: is an input, and is never overwritten; choose another name or folder", path);
+    return true;
 }

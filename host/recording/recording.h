@@ -7,6 +7,7 @@
 
 #include <vitalkit/signal.h>
 
+#include "host/base/calendar.h"
 #include "host/base/error.h"
 
 /* Limits, well above real use. Readers refuse a file past them before they allocate for it. */
@@ -92,6 +93,19 @@ const vk_channel *vk_recording_find(const vk_recording *recording, vk_kind kind,
 /* NULL where the file does not say. */
 const char *vk_recording_fact(const vk_recording *recording, const char *key);
 
+/* The lowest and highest sample that a channel really has; both 0 where it has none. */
+void vk_recording_extremes(vk_recording *recording, const vk_channel *channel, int32_t *lowest, int32_t *highest);
+
+/* For writers: fails where path is one of the recording's own files. */
+bool vk_recording_spares(const vk_recording *recording, const char *path, vk_error *error);
+
+/* A mark in words, for formats that have only text. */
+void vk_mark_describe(const vk_mark *mark, char *text, size_t size);
+
+/* Where the recording has a start. One that knows only the time of day starts on the first day of 1970. */
+vk_date vk_recording_wall_clock(const vk_recording *recording, double time_s);
+bool vk_recording_has_date(const vk_recording *recording);
+
 void vk_recording_close(vk_recording *recording);
 
 /* From a sample's number to its true time and back, fractions included: straight lines through the anchors. */
@@ -112,5 +126,6 @@ void vk_recording_add_mark(vk_recording *recording, vk_mark_kind kind, int sourc
                            const char *text);
 void vk_recording_add_fact(vk_recording *recording, const char *key, const char *value);
 void vk_recording_add_path(vk_recording *recording, const char *path);
+void vk_recording_sort_marks(vk_recording *recording);
 
 #endif

@@ -1,0 +1,106 @@
+#include "host/formats/formats.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/input.h"
+#include "host/base/memory.h"
+#include "host/base/path.h"
+#include "host/formats/wfdb/wfdb.h"
+#include "host/recording/choose.h"
+#if __has_include("host/formats/table/table.h")
+#include "host/formats/table/table.h"
+#endif
+#if __has_include("host/formats/vkr.h")
+#include "host/formats/vkr.h"
+#endif
+
+enum { HEAD_BYTES = 64 << 10 };
+
+/* In the order of asking: those with a sure sign first. */
+static const vk_format *const formats[] = {
+#if __has_include("host/formats/vkr.h")
+    &vk_vkr_format,
+#endif
+    &vk_wfdb_format,
+#if __has_include("host/formats/table/table.h")
+    &vk_table_format,
+#endif
+};
+
+static const vk_format *format_by_extension(const char *path) {
+    for (size_t i = 0; i < VK_COUNT(formats); i++)
+        if (formats[i]->extension && vk_path_has_extension(path, formats[i]->extension)) return formats[i];
+    return NULL;
+}
+
+static bool explain_foreign(const char *path, vk_error *error) {
+    char *header = vk_path_with_extension(path, ".hea");
+    if (!vk_path_same_file(header, path) && vk_path_exists(header))
+        vk_error_set(error, "%s: is a part of a WFDB record; name its header, %s", path, header);
+    else
+        vk_error_set(error, "%s: is not a recording in a format that vitalkit reads; export it as EDF, WFDB or CSV", path);
+    free(header);
+    return false;
+}
+
+/* Where the content does not tell, as when its beginning is damaged, the name may. */
+static bool recognise(const char *path, const vk_format **format, vk_error *error) {
+    vk_input input;
+    if (!vk_input_open(&input, path, error)) return false;
+    uint8_t *bytes = vk_allocate(HEAD_BYTES + 1, 1);
+    vk_file_head head = {path, bytes, vk_input_read(&input, 0, bytes, HEAD_BYTES)};
+    vk_input_close(&input);
+    *format = NULL;
+    for (size_t i = 0; i < VK_COUNT(formats) && !*format && head.size > 0; i++)
+        if (formats[i]->recognise && formats[i]->recognise(&head)) *format = formats[i];
+    free(bytes);
+    if (head.size == 0) return vk_fail(error, "%s: is empty; export or copy it again", path);
+    if (!*format) *format = format_by_extension(path);
+    return (*format && (*format)->open) || explain_foreign(path, error);
+}
+
+static bool measure(vk_recording *recording, vk_error *error) {
+    const char *path = recording->paths[0];
+    bool has_samples = false;
+    for (size_t i = 0; i < recording->channel_count; i++) {
+        vk_channel *channel = &recording->channels[i];
+        if (!*channel->name) snprintf(channel->name, sizeof channel->name, "signal %zu", i);
+        if (!(channel->rate_hz <= VK_HIGHEST_RATE_HZ && vk_channel_true_rate(channel) <= 2 * VK_HIGHEST_RATE_HZ))
+            return vk_fail(error, "%s: %s has %.6g samples a second, and the limit is %d; check the rate and its unit",
+                           path, channel->name, vk_channel_true_rate(channel), VK_HIGHEST_RATE_HZ);
+        recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
+        has_samples = has_samples || channel->count > 0;
+    }
+    if (!has_samples && recording->mark_count == 0) return vk_fail(error, "%s: holds no samples; export it again", path);
+    if (recording->duration_s <= VK_LONGEST_DAYS * VK_DAY_S) return true;
+    return vk_fail(error, "%s: lasts %.6g days, and the limit is %d; check its rate and times, or split it", path,
+                   recording->duration_s / VK_DAY_S, VK_LONGEST_DAYS);
+}
+
+bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_options *options, vk_error *error) {
+    *recording = (vk_recording){0};
+    const vk_format *format;
+    if (!recognise(path, &format, error)) return false;
+    recording->format = format->name;
+    vk_recording_add_path(recording, path);
+    if (format->open(recording, path, options, error) && measure(recording, error) &&
+        vk_recording_choose(recording, options->channels, error)) {
+        vk_recording_sort_marks(recording);
+        return true;
+    }
+    vk_recording_close(recording);
+    return false;
+}
+
+bool vk_can_write(const char *path) {
+    const vk_format *format = format_by_extension(path);
+    return format && format->write;
+}
+
+bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error) {
+    if (!vk_can_write(path)) return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea or .csv", path);
+    return vk_recording_spares(recording, path, error) && format_by_extension(path)->write(recording, path, error);
+}

@@ -1,0 +1,77 @@
+#include "host/formats/wfdb/packing.h"
+
+#include "host/base/memory.h"
+
+static inline int32_t signed_bits(uint32_t value, int bits) { return (int32_t)(value << (32 - bits)) >> (32 - bits); }
+static inline uint32_t word(const uint8_t *bytes) { return bytes[0] | (uint32_t)bytes[1] << 8; }
+
+static void unpack_8(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++) samples[i] = signed_bits(bytes[i], 8);
+}
+
+static void unpack_16(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++) samples[i] = signed_bits(word(bytes + 2 * i), 16);
+}
+
+static void unpack_24(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 3) samples[i] = signed_bits(bytes[0] | word(bytes + 1) << 8, 24);
+}
+
+static void unpack_32(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 4) samples[i] = (int32_t)(word(bytes) | word(bytes + 2) << 16);
+}
+
+static void unpack_61(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 2) samples[i] = signed_bits((uint32_t)bytes[0] << 8 | bytes[1], 16);
+}
+
+static void unpack_80(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++) samples[i] = bytes[i] - 128;
+}
+
+static void unpack_160(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++) samples[i] = (int32_t)word(bytes + 2 * i) - 32768;
+}
+
+static void unpack_212(const uint8_t *restrict bytes, size_t groups, int32_t *restrict samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 3) {
+        samples[2 * i] = signed_bits(word(bytes), 12);
+        samples[2 * i + 1] = signed_bits((bytes[1] & 0xF0u) << 4 | bytes[2], 12);
+    }
+}
+
+static void unpack_310(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 4) {
+        uint32_t first = word(bytes), second = word(bytes + 2);
+        *samples++ = signed_bits(first >> 1, 10);
+        *samples++ = signed_bits(second >> 1, 10);
+        *samples++ = signed_bits(first >> 11 | second >> 11 << 5, 10);
+    }
+}
+
+static void unpack_311(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    for (size_t i = 0; i < groups; i++, bytes += 4)
+        for (int shift = 0; shift < 30; shift += 10)
+            *samples++ = signed_bits((word(bytes) | word(bytes + 2) << 16) >> shift, 10);
+}
+
+const vk_packing *vk_wfdb_packing(int format) {
+    static const vk_packing packings[] = {
+        {8, 32, 1, 1, unpack_8},     {16, 16, 1, 2, unpack_16},   {24, 24, 1, 3, unpack_24},
+        {32, 32, 1, 4, unpack_32},   {61, 16, 1, 2, unpack_61},   {80, 8, 1, 1, unpack_80},
+        {160, 16, 1, 2, unpack_160}, {212, 12, 2, 3, unpack_212}, {310, 10, 3, 4, unpack_310},
+        {311, 10, 3, 4, unpack_311}, {508, 8, 1, 1, NULL},        {516, 16, 1, 2, NULL},
+        {524, 24, 1, 3, NULL},
+    };
+    for (size_t i = 0; i < VK_COUNT(packings); i++)
+        if (packings[i].format == format) return &packings[i];
+    return NULL;
+}
+
+int32_t vk_packing_missing(const vk_packing *packing) { return (int32_t)(-((int64_t)1 << (packing->bits - 1))); }
+
+int64_t vk_packing_samples(const vk_packing *packing, int64_t bytes) {
+    int64_t rest = bytes % packing->group_bytes;
+    int64_t partial = packing->format == 310 ? rest / 2 : rest * 8 / packing->bits;
+    return bytes / packing->group_bytes * packing->group_samples + partial;
+}
