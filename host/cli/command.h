@@ -45,6 +45,9 @@ struct vk_call {
 /* Parses the words after the command's name and runs it. Returns the exit status. */
 int vk_command_run(const vk_command *command, int word_count, char **words);
 
+/* Its flags in turn, those that describe an input last; NULL after them. */
+const vk_flag *vk_command_flag(const vk_command *command, size_t index);
+
 /* A flag's last value ("" for a switch), or NULL where it was not given. */
 const char *vk_call_flag(const vk_call *call, const char *name);
 

@@ -41,7 +41,8 @@ static bool explain_foreign(const char *path, vk_error *error) {
     if (!vk_path_same_file(header, path) && vk_path_exists(header))
         vk_error_set(error, "%s: is a part of a WFDB record; name its header, %s", path, header);
     else
-        vk_error_set(error, "%s: is not a recording in a format that vitalkit reads; export it as EDF, WFDB or CSV", path);
+        vk_error_set(error, "%s: is not a recording in a format that vitalkit reads; export it as EDF, WFDB or CSV",
+                     path);
     free(header);
     return false;
 }
@@ -74,7 +75,8 @@ static bool measure(vk_recording *recording, vk_error *error) {
         recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
         has_samples = has_samples || channel->count > 0;
     }
-    if (!has_samples && recording->mark_count == 0) return vk_fail(error, "%s: holds no samples; export it again", path);
+    if (!has_samples && recording->mark_count == 0)
+        return vk_fail(error, "%s: holds no samples; export it again", path);
     if (recording->duration_s <= VK_LONGEST_DAYS * VK_DAY_S) return true;
     return vk_fail(error, "%s: lasts %.6g days, and the limit is %d; check its rate and times, or split it", path,
                    recording->duration_s / VK_DAY_S, VK_LONGEST_DAYS);
@@ -101,6 +103,12 @@ bool vk_can_write(const char *path) {
 }
 
 bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error) {
-    if (!vk_can_write(path)) return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea or .csv", path);
+    if (!vk_can_write(path))
+        return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea or .csv", path);
     return vk_recording_spares(recording, path, error) && format_by_extension(path)->write(recording, path, error);
+}
+
+bool vk_open_options_check(const vk_open_options *options, vk_error *error) {
+    (void)options, (void)error;
+    return true;
 }

@@ -9,7 +9,11 @@ typedef struct {
     const char *channels; /* "0,2" or "II,PLETH" */
     const char *columns;  /* "time_ms,ecg" */
     double rate_hz;
+    const char *dates; /* "dmy" or "mdy" */
 } vk_open_options;
+
+/* Fails where they are wrong whatever the file. */
+bool vk_open_options_check(const vk_open_options *options, vk_error *error);
 
 /* Tells the format by content first. On success, close the recording with vk_recording_close. */
 bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_options *options, vk_error *error);

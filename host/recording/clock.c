@@ -1,6 +1,11 @@
 /* A channel's clock: straight lines through its anchors, and their mean slope beyond them. */
 #include "host/recording/recording.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/base/memory.h"
+
 double vk_channel_true_rate(const vk_channel *channel) {
     if (channel->anchor_count < 2) return channel->rate_hz;
     const vk_anchor *first = channel->anchors, *last = first + channel->anchor_count - 1;
@@ -45,4 +50,34 @@ bool vk_recording_has_date(const vk_recording *recording) {
 
 vk_date vk_recording_wall_clock(const vk_recording *recording, double time_s) {
     return vk_date_at(recording->start_s + time_s + (recording->has_zone ? 60.0 * recording->zone_minutes : 0));
+}
+
+char *vk_recording_start_text(const vk_recording *recording) {
+    if (!recording->has_start) return NULL;
+    vk_date start = vk_recording_wall_clock(recording, 0);
+    char day[40] = "", zone[40] = "";
+    if (vk_recording_has_date(recording))
+        snprintf(day, sizeof day, "%04d-%02d-%02dT", start.year, start.month, start.day);
+    int ahead = abs(recording->zone_minutes);
+    if (recording->has_zone)
+        snprintf(zone, sizeof zone, "%c%02d:%02d", recording->zone_minutes < 0 ? '-' : '+', ahead / 60, ahead % 60);
+    return vk_format_text("%s%02d:%02d:%06.3f%s", day, start.hour, start.minute, start.second, zone);
+}
+
+bool vk_next_interval(vk_interval_walk *walk) {
+    const vk_channel *channel = walk->channel;
+    while (walk->next < channel->count) {
+        size_t place = (size_t)walk->next % VK_COUNT(walk->samples);
+        if (place == 0) vk_recording_read(walk->recording, channel, walk->next, VK_COUNT(walk->samples), walk->samples);
+        if (walk->anchor < channel->anchor_count && channel->anchors[walk->anchor].sample == walk->next)
+            walk->end_s = channel->anchors[walk->anchor++].time_s;
+        walk->next++;
+        if (walk->count_s == 0) walk->count_s = vk_channel_count_in(channel, "s");
+        double length_s = (walk->samples[place] - channel->zero) * walk->count_s;
+        if (walk->samples[place] == VK_MISSING || length_s <= 0) continue;
+        walk->start_s = walk->end_s;
+        walk->end_s += length_s;
+        return true;
+    }
+    return false;
 }

@@ -106,6 +106,22 @@ void vk_mark_describe(const vk_mark *mark, char *text, size_t size);
 vk_date vk_recording_wall_clock(const vk_recording *recording, double time_s);
 bool vk_recording_has_date(const vk_recording *recording);
 
+/* As in ISO 8601, for the caller to free; NULL where it has no start. */
+char *vk_recording_start_text(const vk_recording *recording);
+
+/* Goes through a channel of VK_KIND_INTERVALS. There, an interval begins where the one before it ended, unless an
+ * anchor gives its beginning. Set the first two fields, and the rest to zero. */
+typedef struct {
+    vk_recording *recording;
+    const vk_channel *channel;
+    int64_t next;
+    double start_s, end_s, count_s;
+    size_t anchor;
+    int32_t samples[512];
+} vk_interval_walk;
+
+bool vk_next_interval(vk_interval_walk *walk);
+
 void vk_recording_close(vk_recording *recording);
 
 /* From a sample's number to its true time and back, fractions included: straight lines through the anchors. */

@@ -1,0 +1,180 @@
+#include "host/analysis/analysis.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/memory.h"
+
+#if __has_include("host/analysis/motion.h")
+#include "host/analysis/motion.h"
+#endif
+#if __has_include("host/analysis/beats.h")
+#include "host/analysis/beats.h"
+#endif
+#if __has_include("host/analysis/intervals.h")
+#include "host/analysis/intervals.h"
+#endif
+#if __has_include("host/analysis/classes.h")
+#include "host/analysis/classes.h"
+#endif
+#if __has_include("host/analysis/heart_rate.h")
+#include "host/analysis/heart_rate.h"
+#endif
+#if __has_include("host/analysis/waves.h")
+#include "host/analysis/waves.h"
+#endif
+#if __has_include("host/analysis/af.h")
+#include "host/analysis/af.h"
+#endif
+#if __has_include("host/analysis/ectopy.h")
+#include "host/analysis/ectopy.h"
+#endif
+#if __has_include("host/analysis/variability.h")
+#include "host/analysis/variability.h"
+#endif
+#if __has_include("host/analysis/leads.h")
+#include "host/analysis/leads.h"
+#endif
+#if __has_include("host/analysis/verdict.h")
+#include "host/analysis/verdict.h"
+#endif
+#if __has_include("host/analysis/pulse.h")
+#include "host/analysis/pulse.h"
+#endif
+#if __has_include("host/analysis/oxygen.h")
+#include "host/analysis/oxygen.h"
+#endif
+#if __has_include("host/analysis/breathing.h")
+#include "host/analysis/breathing.h"
+#endif
+#if __has_include("host/analysis/pressure.h")
+#include "host/analysis/pressure.h"
+#endif
+#if __has_include("host/analysis/apnea.h")
+#include "host/analysis/apnea.h"
+#endif
+#if __has_include("host/analysis/oximetry.h")
+#include "host/analysis/oximetry.h"
+#endif
+#if __has_include("host/analysis/temperature.h")
+#include "host/analysis/temperature.h"
+#endif
+
+enum { MOST_ROWS = 4000000 };
+
+/* Each may use what those before it found. */
+static void (*const passes[])(vk_results *) = {
+#if __has_include("host/analysis/motion.h")
+    vk_analyse_motion,
+#endif
+#if __has_include("host/analysis/beats.h")
+    vk_analyse_beats,
+#endif
+#if __has_include("host/analysis/intervals.h")
+    vk_analyse_intervals,
+#endif
+#if __has_include("host/analysis/classes.h")
+    vk_analyse_classes,
+#endif
+#if __has_include("host/analysis/heart_rate.h")
+    vk_analyse_heart_rate,
+#endif
+#if __has_include("host/analysis/waves.h")
+    vk_analyse_waves,
+#endif
+#if __has_include("host/analysis/af.h")
+    vk_analyse_af,
+#endif
+#if __has_include("host/analysis/ectopy.h")
+    vk_analyse_ectopy,
+#endif
+#if __has_include("host/analysis/variability.h")
+    vk_analyse_variability,
+#endif
+#if __has_include("host/analysis/leads.h")
+    vk_analyse_leads,
+#endif
+#if __has_include("host/analysis/verdict.h")
+    vk_analyse_verdict,
+#endif
+#if __has_include("host/analysis/pulse.h")
+    vk_analyse_pulse,
+#endif
+#if __has_include("host/analysis/oxygen.h")
+    vk_analyse_oxygen,
+#endif
+#if __has_include("host/analysis/breathing.h")
+    vk_analyse_breathing,
+#endif
+#if __has_include("host/analysis/pressure.h")
+    vk_analyse_pressure,
+#endif
+#if __has_include("host/analysis/apnea.h")
+    vk_analyse_apnea,
+#endif
+#if __has_include("host/analysis/oximetry.h")
+    vk_analyse_oximetry,
+#endif
+#if __has_include("host/analysis/temperature.h")
+    vk_analyse_temperature,
+#endif
+};
+
+static double choose_step(vk_recording *recording, double wanted_s) {
+    double duration_s = recording->duration_s;
+    if (wanted_s <= 0) return duration_s <= 600 ? 1 : duration_s <= 6 * 3600 ? 10 : 60;
+    if (duration_s / wanted_s <= MOST_ROWS) return wanted_s;
+    double step_s = ceil(duration_s / MOST_ROWS);
+    vk_warn(&recording->warnings, "a step of %g s would give over %d rows of trends, so it is %g s", wanted_s,
+            MOST_ROWS, step_s);
+    return step_s;
+}
+
+/* Scripts may count on these keys, whatever the recording holds. */
+static void complete_figures(vk_results *results) {
+    static const struct {
+        const char *key, *reason;
+    } promised[] = {
+        {"ecg.heart_rate_bpm", "the recording has no ECG"},
+        {"ecg.rhythm", "the recording has no ECG"},
+        {"ppg.pulse_rate_bpm", "the recording has no PPG"},
+        {"ppg.spo2_pct", "the recording has no red and infrared PPG"},
+        {"ppg.ratio", "the recording has no red and infrared PPG"},
+        {"motion.steps", "the recording has no acceleration"},
+        {"temperature.mean_c", "the recording has no temperature"},
+        {"oximetry.mean_pct", "the recording has no SpO2 channel"},
+    };
+    for (size_t i = 0; i < VK_COUNT(promised); i++)
+        if (!vk_results_figure(results, promised[i].key))
+            vk_results_set_unknown(results, promised[i].key, promised[i].reason);
+}
+
+static int compare_episodes(const void *left, const void *right) {
+    const vk_episode *a = left, *b = right;
+    if (a->start_s != b->start_s) return a->start_s < b->start_s ? -1 : 1;
+    return a->end_s != b->end_s ? (a->end_s > b->end_s ? -1 : 1) : strcmp(a->kind, b->kind);
+}
+
+static bool is_strong_motion(const vk_episode *episode) { return strcmp(episode->kind, "strong_motion") == 0; }
+
+/* The episodes are in order, and those of strong motion do not overlap. */
+static void mark_motion(vk_results *results) {
+    const vk_episode *motion = results->episodes, *end = motion + results->episode_count;
+    for (vk_episode *episode = results->episodes; episode < end; episode++) {
+        while (motion < end && (!is_strong_motion(motion) || motion->end_s <= episode->start_s)) motion++;
+        episode->in_motion = motion < end && motion->start_s < episode->end_s;
+    }
+}
+
+void vk_analyse(vk_results *results, vk_recording *recording, const vk_analysis_options *options) {
+    vk_results_init(results, recording, choose_step(recording, options->step_s));
+    for (size_t i = 0; i < options->cuff_count; i++)
+        *VK_APPEND(results->cuffs, results->cuff_count) = options->cuffs[i];
+    vk_results_set_number(results, "duration_s", recording->duration_s, 3);
+    for (size_t i = 0; i < VK_COUNT(passes); i++) passes[i](results);
+    complete_figures(results);
+    if (results->episode_count == 0) return;
+    qsort(results->episodes, results->episode_count, sizeof *results->episodes, compare_episodes);
+    mark_motion(results);
+}

@@ -1,0 +1,102 @@
+#include "host/analysis/heart_rate.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FEWEST_INTERVALS = 2 };
+
+double vk_heart_rate_between(const vk_results *results, double start_s, double end_s) {
+    start_s = fmax(start_s, 0);
+    end_s = fmin(end_s, results->recording->duration_s);
+    double cycles = 0, covered_s = 0;
+    for (size_t i = vk_results_beat_from(results, start_s); i < results->beat_count; i++) {
+        const vk_found_beat *beat = &results->beats[i];
+        if (i > 0 && !beat->follows_gap && beat->time_s > beat[-1].time_s) {
+            double from_s = beat[-1].time_s > start_s ? beat[-1].time_s : start_s;
+            double inside_s = (beat->time_s < end_s ? beat->time_s : end_s) - from_s;
+            cycles += inside_s / (beat->time_s - beat[-1].time_s);
+            covered_s += inside_s;
+        }
+        if (beat->time_s >= end_s) break;
+    }
+    return covered_s > 0 && covered_s >= (end_s - start_s) / 2 ? 60 * cycles / covered_s : NAN;
+}
+
+static const char *why_unreadable(const vk_results *results) {
+    static const struct {
+        const char *reason, *words;
+    } reasons[] = {
+        {"lead_off", "the electrodes were off"},
+        {"flat", "the signal is flat"},
+        {"clipped", "the signal is clipped"},
+        {"missing", "the samples are missing"},
+        {"noise", "no heartbeat can be told from the noise"},
+    };
+    const char *words = "the recording holds too few beats";
+    double longest_s = 0;
+    for (size_t r = 0; r < sizeof reasons / sizeof *reasons; r++) {
+        double total_s = 0;
+        for (size_t i = 0; i < results->episode_count; i++) {
+            const vk_episode *episode = &results->episodes[i];
+            if (strcmp(episode->kind, "unreadable") == 0 && episode->reason &&
+                strcmp(episode->reason, reasons[r].reason) == 0)
+                total_s += episode->end_s - episode->start_s;
+        }
+        if (total_s > longest_s) longest_s = total_s, words = reasons[r].words;
+    }
+    return words;
+}
+
+static void set_mean(vk_results *results) {
+    double total_s = 0;
+    size_t count = 0;
+    for (size_t i = 1; i < results->beat_count; i++) {
+        if (results->beats[i].follows_gap) continue;
+        total_s += results->beats[i].time_s - results->beats[i - 1].time_s;
+        count++;
+    }
+    const vk_figure *earlier = vk_results_figure(results, "ecg.heart_rate_bpm");
+    if (count >= FEWEST_INTERVALS)
+        vk_results_set_number(results, "ecg.heart_rate_bpm", 60 * (double)count / total_s, 1);
+    else if (!earlier)
+        vk_results_set_unknown(results, "ecg.heart_rate_bpm", why_unreadable(results));
+}
+
+/* Over the fewest whole intervals, without a gap, that fill the window. */
+static void set_extremes(vk_results *results) {
+    const vk_found_beat *beats = results->beats;
+    double slowest = NAN, fastest = NAN, slowest_s = NAN, fastest_s = NAN;
+    for (size_t first = 0, last = 0; last < results->beat_count; last++) {
+        if (beats[last].follows_gap) first = last;
+        while (first + 1 < last && beats[last].time_s - beats[first + 1].time_s >= VK_RATE_WINDOW_S) first++;
+        double span_s = beats[last].time_s - beats[first].time_s;
+        if (span_s < VK_RATE_WINDOW_S) continue;
+        double rate = 60 * (double)(last - first) / span_s, middle_s = beats[first].time_s + span_s / 2;
+        if (!(rate >= slowest)) slowest = rate, slowest_s = middle_s;
+        if (!(rate <= fastest)) fastest = rate, fastest_s = middle_s;
+    }
+    vk_results_set_number(results, "ecg.slowest_bpm", slowest, 1);
+    vk_results_set_number(results, "ecg.slowest_at_s", slowest_s, 1);
+    vk_results_set_number(results, "ecg.fastest_bpm", fastest, 1);
+    vk_results_set_number(results, "ecg.fastest_at_s", fastest_s, 1);
+}
+
+void vk_analyse_heart_rate(vk_results *results) {
+    const vk_recording *recording = results->recording;
+    if (!vk_recording_find(recording, VK_KIND_ECG, NULL) && !vk_recording_find(recording, VK_KIND_INTERVALS, NULL))
+        return;
+    set_mean(results);
+    set_extremes(results);
+    double unreadable_s = vk_results_episode_time(results, "unreadable", 0, recording->duration_s);
+    vk_results_set_number(results, "ecg.beats", (double)results->beat_count, 0);
+    vk_results_set_number(results, "ecg.readable_pct", fmax(0, 100 - 100 * unreadable_s / recording->duration_s), 1);
+    if (results->lead) vk_results_set_text(results, "ecg.lead", results->lead->name);
+
+    float *trend = vk_results_add_trend(results, "heart_rate_bpm", 1);
+    double half_s = fmax(results->step_s, VK_RATE_WINDOW_S) / 2, near_s = fmax(results->step_s / 2, 1.5);
+    for (size_t row = 0; row < results->row_count; row++) {
+        double time_s = vk_results_row_time(results, row);
+        if (isnan(vk_heart_rate_between(results, time_s - near_s, time_s + near_s))) continue;
+        trend[row] = (float)vk_heart_rate_between(results, time_s - half_s, time_s + half_s);
+    }
+}

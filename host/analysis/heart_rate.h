@@ -1,0 +1,14 @@
+/* The heart's rate from its beats, and how much of the recording could be read. */
+#ifndef VK_HOST_HEART_RATE_H
+#define VK_HOST_HEART_RATE_H
+
+#include "host/analysis/results.h"
+
+enum { VK_RATE_WINDOW_S = 10 }; /* The slowest and fastest rates, and the trend at its finest, are means over this. */
+
+void vk_analyse_heart_rate(vk_results *results);
+
+/* The mean over a stretch, in beats a minute; NAN unless intervals cover half of it. */
+double vk_heart_rate_between(const vk_results *results, double start_s, double end_s);
+
+#endif
