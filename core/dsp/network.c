@@ -1,0 +1,39 @@
+#include "core/dsp/network.h"
+
+#include <stddef.h>
+
+#include "core/dsp/maths.h"
+
+enum { WEIGHT_BITS = 6, ROWS_AT_ONCE = 4 };
+
+static int16_t activation(int32_t sum, int32_t bias, int32_t lowest) {
+    return (int16_t)vk_clamp((sum >> WEIGHT_BITS) + bias, lowest, INT16_MAX);
+}
+
+/* Four rows share each load of an input. */
+static void hidden_layer(const int8_t *weights, const int16_t *biases, const int16_t *inputs, size_t input_count,
+                         int16_t *outputs, size_t output_count) {
+    for (size_t row = 0; row < output_count; row += ROWS_AT_ONCE, weights += ROWS_AT_ONCE * input_count) {
+        int32_t sums[ROWS_AT_ONCE] = {0};
+        for (size_t i = 0; i < input_count; i++) {
+            sums[0] += inputs[i] * weights[i];
+            sums[1] += inputs[i] * weights[i + input_count];
+            sums[2] += inputs[i] * weights[i + 2 * input_count];
+            sums[3] += inputs[i] * weights[i + 3 * input_count];
+        }
+        for (size_t k = 0; k < ROWS_AT_ONCE; k++) outputs[row + k] = activation(sums[k], biases[row + k], 0);
+    }
+}
+
+int16_t vk_network_score(const vk_network *network, const int16_t *inputs, int16_t *hidden) {
+    const size_t input_count = network->widths[0], first_count = network->widths[1], last_count = network->widths[2];
+    const int8_t *weights = network->weights;
+    int16_t first[VK_NETWORK_WIDEST] = {0};
+    hidden_layer(weights, network->biases, inputs, input_count, first, first_count);
+    weights += input_count * first_count;
+    hidden_layer(weights, network->biases + first_count, first, first_count, hidden, last_count);
+    weights += first_count * last_count;
+    int32_t sum = 0;
+    for (size_t i = 0; i < last_count; i++) sum += hidden[i] * weights[i];
+    return activation(sum, network->biases[first_count + last_count], -INT16_MAX);
+}

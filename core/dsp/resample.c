@@ -1,0 +1,87 @@
+#include "core/dsp/resample.h"
+
+#include <vitalkit/signal.h>
+
+#include "core/dsp/maths.h"
+
+/* A sum is shifted until its divisor has this many bits; times the reciprocal it then fits 63. */
+enum { DIVISOR_BITS = 6 };
+
+static bool goes_up(const vk_resampler *resampler) { return resampler->from < resampler->to; }
+
+void vk_resampler_init(vk_resampler *resampler, uint32_t from_millihertz, uint32_t to_millihertz) {
+    *resampler = (vk_resampler){.from = (int32_t)from_millihertz, .to = (int32_t)to_millihertz};
+    const int32_t divisor = vk_max(resampler->from, resampler->to);
+    while (divisor >> resampler->shift >> DIVISOR_BITS) resampler->shift++;
+    resampler->reciprocal = (int32_t)(((int64_t)VK_RESAMPLE_GAIN << (32 + resampler->shift)) / divisor);
+    resampler->room = goes_up(resampler) ? resampler->to : (resampler->from + resampler->to) / 2;
+}
+
+size_t vk_resampler_needs(const vk_resampler *resampler, size_t outputs) {
+    const int32_t span = resampler->room + ((int32_t)outputs - 1) * resampler->from;
+    return (size_t)((span + resampler->to - 1) / resampler->to);
+}
+
+static int32_t limited(int32_t sample) { return vk_clamp(sample, -VK_RESAMPLE_LIMIT, VK_RESAMPLE_LIMIT); }
+
+static int32_t mean(const vk_resampler *resampler, int64_t sum) {
+    return (int32_t)(((sum >> resampler->shift) * resampler->reciprocal + INT32_MAX) >> 32);
+}
+
+static size_t interpolate(vk_resampler *r, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
+    size_t made = 0;
+    for (size_t i = 0; i < count; i++) {
+        const int32_t sample = samples[i * stride];
+        for (; r->room <= r->to; r->room += r->from) {
+            const int64_t sum = (int64_t)limited(r->previous) * (r->to - r->room) + (int64_t)limited(sample) * r->room;
+            outputs[made++] = sample == VK_MISSING || r->previous == VK_MISSING ? VK_MISSING : mean(r, sum);
+        }
+        r->room -= r->to;
+        r->previous = sample;
+    }
+    return made;
+}
+
+static void gather(vk_resampler *r, int32_t sample, int32_t span) {
+    if (sample == VK_MISSING)
+        r->lost += span;
+    else
+        r->sum += (int64_t)limited(sample) * span;
+}
+
+static int32_t finish_output(vk_resampler *r) {
+    const int64_t sum = r->sum;
+    const int32_t lost = r->lost;
+    r->sum = r->lost = 0;
+    if (lost == 0) return mean(r, sum);
+    return lost > r->from / 2 ? VK_MISSING : (int32_t)(sum * VK_RESAMPLE_GAIN / (r->from - lost));
+}
+
+static size_t average(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
+    vk_resampler r = *resampler; /* A copy can stay in registers. */
+    size_t made = 0;
+    for (size_t i = 0; i < count; i++) {
+        const int32_t sample = samples[i * stride];
+        if (r.room > r.to) {
+            gather(&r, sample, r.to);
+        } else {
+            gather(&r, sample, r.room);
+            outputs[made++] = finish_output(&r);
+            gather(&r, sample, r.to - r.room);
+            r.room += r.from;
+        }
+        r.room -= r.to;
+    }
+    *resampler = r;
+    return made;
+}
+
+size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
+    if (count > 0 && !resampler->started) {
+        /* The first sample also stands for the time before it that the first output covers. */
+        if (!goes_up(resampler)) gather(resampler, samples[0], resampler->from - resampler->room);
+        resampler->previous = samples[0];
+        resampler->started = true;
+    }
+    return (goes_up(resampler) ? interpolate : average)(resampler, samples, count, stride, outputs);
+}

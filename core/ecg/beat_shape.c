@@ -1,0 +1,97 @@
+/* The first look at a peak: the second of signal around it, which needs no history and so works from the start. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/ecg/beat_lead.h"
+
+enum {
+    FINE = 40, /* Slopes given one by one: 320 ms. */
+    COARSE = 24,
+    STRIDE = 6,  /* Sums of slopes, which show P and T waves and the next beats: 1.15 s. */
+    RIVALS = 12, /* The sharpest bends over the same time. */
+    PAST = 4,
+    PAST_TICKS = 4, /* And those of the two seconds before it. */
+    HALF_SPAN = COARSE * STRIDE / 2,
+    REACH = HALF_SPAN + 4, /* With room for the bends at the ends. */
+    DWARFED =
+        7 * VK_ONE / 2, /* Octaves below both the usual beat and a neighbour: such a peak is not worth the work. */
+    KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160),
+    TRAIT_STEP = VK_ONE / 32
+};
+_Static_assert(FINE + COARSE + RIVALS + PAST == VK_SHAPE_INPUTS, "every input is filled");
+
+static int32_t loudest(const vk_beat_trace *trace, uint32_t from, uint32_t ticks) {
+    int32_t level = 0;
+    for (uint32_t i = 0; i < ticks; i++) level = vk_max(level, trace->levels[vk_trace_tick(from + i * VK_TICK)]);
+    return level;
+}
+
+/* Turned so that the peak is a crest: polarity then cannot matter. */
+static int16_t *describe_waves(const int16_t *middle, int16_t *input) {
+    const int16_t sign = VK_BEND(middle) < 0 ? -1 : 1;
+    for (int32_t i = 0; i < FINE; i++) *input++ = vk_input((int16_t)(sign * middle[i + 1 - FINE / 2]));
+    for (const int16_t *slopes = middle + 1 - HALF_SPAN; slopes <= middle + HALF_SPAN; slopes += STRIDE) {
+        int32_t rise = 0;
+        for (size_t i = 0; i < STRIDE; i++) rise += slopes[i];
+        *input++ = vk_input(sign * rise / 2);
+    }
+    return input;
+}
+
+static int16_t *describe_rivals(const int16_t *middle, int16_t *input) {
+    enum { WIDTH = 2 * HALF_SPAN / RIVALS };
+    int16_t bends[2 * HALF_SPAN];
+    for (int32_t i = 0; i < 2 * HALF_SPAN; i++) {
+        const int16_t bend = (int16_t)VK_BEND(middle - HALF_SPAN + i);
+        bends[i] = (int16_t)(bend < 0 ? -bend : bend);
+    }
+    const int32_t own_level = vk_level((uint32_t)bends[HALF_SPAN]);
+    for (size_t rival = 0; rival < RIVALS; rival++) {
+        int32_t sharpest = 0;
+        for (size_t i = 0; i < WIDTH; i++) sharpest = vk_max(sharpest, bends[rival * WIDTH + i]);
+        *input++ = vk_input((vk_level((uint32_t)sharpest) - own_level) / 2);
+    }
+    return input;
+}
+
+static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
+    int16_t window[2 * REACH], inputs[VK_SHAPE_INPUTS], traits[VK_BEAT_TRAITS];
+    vk_trace_window(&lead->trace, peak->at, REACH, window);
+    int16_t *input = describe_rivals(window + REACH, describe_waves(window + REACH, inputs));
+    for (uint32_t i = 0; i < PAST; i++) {
+        const int32_t level = loudest(&lead->trace, peak->at - (i + 2) * PAST_TICKS * VK_TICK, PAST_TICKS);
+        *input++ = vk_input((level - peak->level) / 2);
+    }
+    peak->score = (int16_t)vk_beat_judge(VK_BY_SHAPE, peak->at, inputs, traits);
+    for (size_t i = 0; i < VK_BEAT_TRAITS; i++) peak->traits[i] = (uint8_t)vk_min(traits[i] / TRAIT_STEP, UINT8_MAX);
+
+    const int32_t chance = vk_chance(peak->score);
+    lead->doubt += (4 * vk_min(chance, VK_ONE - chance) - lead->doubt) / 16;
+    if (peak->score > 0) vk_templates_learn(lead->templates, window + REACH - VK_TEMPLATE_REACH, peak->level, chance);
+}
+
+static void forget_old_peaks(vk_beat_lead *lead) {
+    size_t old = 0;
+    while (old < lead->peak_count && lead->trace.now - lead->peaks[old].at > KEPT) old++;
+    if (old == 0) return;
+    lead->peak_count = (uint8_t)(lead->peak_count - old);
+    memmove(lead->peaks, lead->peaks + old, lead->peak_count * sizeof *lead->peaks);
+}
+
+void vk_lead_judge_shapes(vk_beat_lead *lead) {
+    const vk_beat_trace *trace = &lead->trace;
+    const uint32_t start = trace->now - VK_SHAPE_AGE;
+    forget_old_peaks(lead);
+    if (!vk_trace_is_live(trace, start)) return;
+    const int32_t lowest_level = vk_min(lead->beat_level, loudest(trace, start - 4 * VK_TICK, 9)) - DWARFED;
+    uint32_t found[VK_TICK_PEAKS];
+    const size_t count = vk_trace_find_peaks(trace, start, found);
+    for (size_t i = 0; i < count && lead->peak_count < VK_LEAD_PEAKS; i++) {
+        const int32_t level = vk_level((uint32_t)abs(VK_BEND(vk_trace_slope(trace, found[i]))));
+        if (level < lowest_level) continue;
+        vk_beat_peak *peak = &lead->peaks[lead->peak_count];
+        *peak = (vk_beat_peak){.at = found[i], .level = (int16_t)level};
+        judge_peak(lead, peak);
+        if (peak->score > VK_HOPELESS) lead->peak_count++;
+    }
+}

@@ -1,0 +1,186 @@
+#include "core/ecg/beat_trace.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/dsp/maths.h"
+
+enum {
+    LARGEST_STEP = 1 << 26,           /* Keeps the mains filter inside 31 bits. */
+    LAG = 3 * VK_ONE / 2,             /* Of the mains filter, in parts of a sample. */
+    BEND_REACH = 3,                   /* A bend needs this many later slopes. */
+    LONGEST_BRIDGE = VK_TRACE_MS(24), /* A longer hole could hide a QRS, and may end at another offset. */
+    MOST_LOST = VK_TICK / 4,          /* More in one tick make it missing. */
+    FEWEST_RAILED = 3 * VK_TICK / 4,  /* Fewer are the clipped tip of a beat, which can still be read. */
+    RAIL_WIDTH = VK_RESAMPLE_GAIN,    /* One count: formats keep the very lowest value for a missing sample. */
+    NO_RAIL = 1 << 30,
+    FLAT_TICKS = 16,                 /* 2 s: even a coarse converter moves between two beats. */
+    STUCK_TICKS = 2,                 /* So long at one value far from the baseline, an amplifier is saturated. */
+    STUCK_DISTANCE = VK_ONE,         /* Far: an octave above a beat. */
+    PEAK_REACH = VK_TRACE_MS(80),    /* Half of a wide QRS. */
+    COMPLEX_REACH = VK_TRACE_MS(96), /* From the sharpest bend to the main peak, at most. */
+    WINDOW_OCTAVES = 4,              /* A window is clipped this far above its middle. */
+    SCALED_BITS = 10,                /* A slope is shifted to this size before it is multiplied. */
+    FLOOR_TICKS = 4                  /* On each side. */
+};
+
+void vk_trace_init(vk_beat_trace *trace, const vk_beats_config *config) {
+    *trace = (vk_beat_trace){.missing_run = UINT8_MAX, .lowest = -NO_RAIL, .highest = NO_RAIL};
+    vk_resampler_init(&trace->resampler, config->rate_millihertz, VK_TRACE_HZ * 1000);
+    memset(trace->qualities, VK_ECG_MISSING, sizeof trace->qualities);
+    if (config->lowest >= config->highest) return;
+    trace->lowest = vk_clamp(config->lowest, -VK_RESAMPLE_LIMIT, VK_RESAMPLE_LIMIT) * VK_RESAMPLE_GAIN;
+    trace->highest = vk_clamp(config->highest, -VK_RESAMPLE_LIMIT, VK_RESAMPLE_LIMIT) * VK_RESAMPLE_GAIN;
+}
+
+/* Makes the tick's samples continuous with those before, so that no hole leaves a step. Returns how many were lost. */
+static int32_t bridge_holes(vk_beat_trace *trace, int32_t *steps) {
+    int32_t lost = 0;
+    for (size_t i = 0; i < VK_TICK; i++) {
+        const int32_t sample = trace->incoming[i];
+        if (sample == VK_MISSING || trace->is_off) {
+            steps[i] = 0;
+            if (trace->missing_run < UINT8_MAX) trace->missing_run++;
+            lost++;
+            continue;
+        }
+        if (trace->missing_run > LONGEST_BRIDGE) trace->last = trace->baseline = sample;
+        steps[i] = vk_clamp(sample - trace->last, -LARGEST_STEP, LARGEST_STEP);
+        trace->last = sample;
+        trace->missing_run = 0;
+    }
+    return lost;
+}
+
+static bool is_near(int32_t sample, int32_t rail) {
+    return (uint32_t)sample - (uint32_t)rail + RAIL_WIDTH <= 2 * RAIL_WIDTH;
+}
+
+/* Samples beyond a rail do not count: then the range was stated wrongly. */
+static bool is_railed(const vk_beat_trace *trace) {
+    int32_t railed = 0;
+    for (size_t i = 0; i < VK_TICK; i++)
+        railed += is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
+    return railed >= FEWEST_RAILED;
+}
+
+static void mark_ticks(vk_beat_trace *trace, uint32_t count, vk_ecg_quality quality) {
+    for (uint32_t i = 1; i <= count; i++) trace->qualities[vk_trace_tick(trace->now - i * VK_TICK)] = (uint8_t)quality;
+}
+
+/* A signal that stands still is judged once it has done so for long enough, back to where it stopped. */
+static void judge_stillness(vk_beat_trace *trace, int32_t beat_level) {
+    if (trace->still_ticks < FLAT_TICKS) trace->still_ticks++;
+    const int32_t distance = vk_level((uint32_t)abs(trace->last - trace->baseline));
+    if (beat_level > 0 && distance > beat_level + STUCK_DISTANCE && trace->still_ticks >= STUCK_TICKS)
+        mark_ticks(trace, STUCK_TICKS, VK_ECG_CLIPPED);
+    else if (trace->still_ticks == FLAT_TICKS)
+        mark_ticks(trace, FLAT_TICKS, VK_ECG_FLAT);
+}
+
+static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost, int32_t beat_level) {
+    int32_t moves = 0;
+    for (size_t i = 0; i < VK_TICK; i++) moves |= steps[i];
+    const vk_ecg_quality quality = trace->is_off      ? VK_ECG_LEAD_OFF
+                                   : lost > MOST_LOST ? VK_ECG_MISSING
+                                   : is_railed(trace) ? VK_ECG_CLIPPED
+                                                      : VK_ECG_READABLE;
+    mark_ticks(trace, 1, quality);
+    if (quality == VK_ECG_READABLE && !moves) {
+        judge_stillness(trace, beat_level);
+        return;
+    }
+    trace->still_ticks = 0;
+    trace->baseline += (trace->last - trace->baseline) / 8;
+}
+
+static int32_t sharpest_bend(const int32_t *slopes) {
+    int32_t sharpest = 0;
+    for (size_t i = 0; i < VK_TICK; i++) sharpest = vk_max(sharpest, abs(VK_BEND(slopes + i)));
+    return sharpest;
+}
+
+void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
+    int32_t steps[3 + VK_TICK];
+    memcpy(steps, trace->steps, sizeof trace->steps);
+    const int32_t lost = bridge_holes(trace, steps + 3);
+    memcpy(trace->steps, steps + VK_TICK, sizeof trace->steps);
+
+    int32_t *fresh = trace->slopes + VK_TRACE_LENGTH - VK_TICK;
+    memmove(trace->slopes, trace->slopes + VK_TICK, (VK_TRACE_LENGTH - VK_TICK) * sizeof *fresh);
+    /* Zeros at 51 and 62.5 Hz leave under 1 % of either mains frequency. */
+    for (size_t i = 0; i < VK_TICK; i++)
+        fresh[i] = (3 * (steps[i] + steps[i + 3]) + 8 * (steps[i + 1] + steps[i + 2])) / 16;
+    trace->levels[vk_trace_tick(trace->now)] = (int16_t)vk_level((uint32_t)sharpest_bend(fresh - BEND_REACH));
+    trace->now += VK_TICK;
+    judge_tick(trace, steps + 3, lost, beat_level);
+
+    trace->incoming_count -= VK_TICK;
+    memcpy(trace->incoming, trace->incoming + VK_TICK, sizeof trace->incoming - VK_TICK * sizeof *fresh);
+    trace->is_off = false;
+}
+
+size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, uint32_t *peaks) {
+    enum { HALF = VK_TICK / 2, SPAN = VK_TICK + 2 * PEAK_REACH };
+    const int32_t *slopes = vk_trace_slope(trace, start - PEAK_REACH);
+    int32_t bends[SPAN];
+    for (size_t i = 0; i < SPAN; i++) bends[i] = abs(VK_BEND(slopes + i));
+    /* Half a tick is shorter than the reach, so only its sharpest bend can be a peak. Of equals, the first wins. */
+    size_t count = 0;
+    for (size_t first = PEAK_REACH; first < PEAK_REACH + VK_TICK; first += HALF) {
+        size_t best = first;
+        for (size_t i = first + 1; i < first + HALF; i++) best = bends[i] > bends[best] ? i : best;
+        int32_t beaten = 0;
+        for (size_t i = 0; i < PEAK_REACH; i++)
+            beaten |= (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
+        if (!beaten) peaks[count++] = start + (uint32_t)(best - PEAK_REACH);
+    }
+    return count;
+}
+
+int32_t vk_trace_floor(const vk_beat_trace *trace, uint32_t at) {
+    int32_t before = INT16_MAX, after = INT16_MAX;
+    for (uint32_t i = 1; i <= FLOOR_TICKS; i++) {
+        before = vk_min(before, trace->levels[vk_trace_tick(at - i * VK_TICK)]);
+        after = vk_min(after, trace->levels[vk_trace_tick(at + i * VK_TICK)]);
+    }
+    return vk_max(before, after);
+}
+
+void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int16_t *window) {
+    const int32_t *slopes = vk_trace_slope(trace, at);
+    int32_t steepest = 1;
+    for (int32_t i = -COMPLEX_REACH / 2; i < COMPLEX_REACH / 2; i++) steepest = vk_max(steepest, abs(slopes[i + 1]));
+    /* The steepest slope goes to 10 bits by a shift, and from there to VK_ONE by a 16-bit factor. */
+    const int32_t excess_bits = vk_level((uint32_t)steepest) / VK_ONE + 1 - SCALED_BITS;
+    const int32_t down = vk_max(excess_bits, 0), up = vk_max(-excess_bits, 0);
+    const int32_t limit = steepest >> down << WINDOW_OCTAVES;
+    const int16_t factor = (int16_t)((VK_ONE << 15) / (steepest >> down << up));
+    slopes -= reach;
+    for (int32_t i = 0; i < 2 * reach; i++) {
+        const int16_t slope = (int16_t)((uint32_t)vk_clamp(slopes[i] >> down, -limit, limit) << up << 1);
+        window[i] = (int16_t)(slope * factor >> 16);
+    }
+}
+
+int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity) {
+    enum { SPAN = 2 * COMPLEX_REACH, MARGIN = 4, REACH = COMPLEX_REACH + MARGIN };
+    int16_t slopes[2 * REACH];
+    vk_trace_window(trace, at, REACH, slopes);
+    int32_t heights[2 * REACH], rise = 0;
+    for (size_t i = 0; i < 2 * REACH; i++) heights[i] = rise += slopes[i];
+    /* Heights count from the straight line between the window's ends. */
+    for (int32_t i = 0; i < 2 * REACH; i++) heights[i] -= rise * i / (2 * REACH);
+    size_t crest = REACH, trough = REACH;
+    for (size_t i = MARGIN; i < MARGIN + SPAN; i++) {
+        crest = heights[i] > heights[crest] ? i : crest;
+        trough = heights[i] < heights[trough] ? i : trough;
+    }
+    const bool is_crest = heights[crest] * (3 * VK_ONE + *polarity) >= -heights[trough] * (3 * VK_ONE - *polarity);
+    *polarity += ((is_crest ? VK_ONE : -VK_ONE) - *polarity) / 4;
+    /* The vertex of the parabola through the peak and its neighbours. */
+    const size_t peak = is_crest ? crest : trough;
+    const int32_t left = heights[peak - 1] - heights[peak], right = heights[peak + 1] - heights[peak];
+    const int32_t fraction = left + right == 0 ? 0 : VK_ONE / 2 * (left - right) / (left + right);
+    return ((int32_t)peak - REACH) * VK_ONE + vk_clamp(fraction, -VK_ONE / 2, VK_ONE / 2) - LAG;
+}
