@@ -71,17 +71,22 @@ typedef struct {
     uint64_t blocks; /* So far, and so the next one's number. */
     uint32_t parts;  /* So far: one more after each loss of power. */
     bool uncertain;  /* The clock has stopped at some time, so later times are only the earliest possible. */
-    int64_t time_us; /* No sample or event so far is later. */
+    int64_t time_us; /* Of the latest stamp or event. */
 } vk_record_progress;
 
 /* What the codec knows of one channel. Private. */
 typedef struct {
     int32_t last;
-    uint32_t level[2];
-    int16_t history[16];
-    int16_t weights[32];
-    uint8_t mode;
+    uint32_t fast_level, slow_level;
+    int16_t steps[8], weights[2][8];
+    bool present;
 } vk_channel_state;
+
+/* When a frame was taken. */
+typedef struct {
+    uint64_t frame;
+    int64_t time_us;
+} vk_stamp;
 
 /* Channels that are sampled together; a frame is one sample of each. The caller sets the first group of fields,
  * and keeps what they point at. */
@@ -92,14 +97,14 @@ typedef struct {
     uint32_t frames, seconds; /* The nominal rate: 500 and 1, or 1 and 180. No frames: VK_KIND_INTERVALS. */
     uint16_t block_ms;        /* Closes a block sooner than VK_BLOCK_MOST_MS; 0 does not. */
     uint8_t *buffer;          /* For the open block, which is closed when it fills this. */
-    size_t buffer_size;       /* At least 40 + 8 for each channel; from 128 a channel, little is lost to headers. */
+    size_t buffer_size;       /* At least 32 + 6 for each channel; from 128 a channel, little is lost to headers. */
 
     /* Private. */
     uint64_t first_frame;
-    int64_t stamp_us, next_stamp_us;
-    uint32_t frame_count, stamp_frame, bit_count;
-    uint8_t head_size;
-    bool has_stamp, has_next_stamp;
+    vk_stamp opening, latest, coming;
+    uint32_t bit_count, most_bits;
+    uint16_t frame_count, most_frames;
+    bool opens_run, has_coming;
 } vk_stream;
 
 /* Takes one whole block, and must not call the recorder. A block that it refuses is lost, which readers will see. */
@@ -115,7 +120,8 @@ typedef struct {
     size_t buffer_size;          /* 256 is enough for a few channels and facts. */
     vk_block_sink *sink;
     /* For devices that may lose no more than one sample; else NULL. After each push this is given the open block
-     * as it would be if it closed now (see vk_store_draft); only one block is ever open, and events go out at once. */
+     * as it would be if it closed now, or no bytes if none is open (see vk_store_draft). Only one block is then ever
+     * open, and events go out at once. */
     vk_block_sink *draft;
     void *user;
 } vk_recorder_config;
@@ -123,9 +129,9 @@ typedef struct {
 /* Fields are private, visible only so that callers need no heap. */
 typedef struct {
     vk_recorder_config config;
-    int64_t first_event_us, last_event_us;
-    uint16_t event_size, last_event_at, last_event_size;
-    uint8_t blocks_undescribed;
+    int64_t last_event_us;
+    uint16_t events_size, last_event_at, last_event_size;
+    uint32_t blocks_undescribed;
     vk_status failure;
 } vk_recorder;
 
@@ -134,7 +140,7 @@ typedef struct {
 vk_status vk_recorder_init(vk_recorder *recorder, const vk_recorder_config *config);
 
 /* Says when the stream's next frame was taken. Call it before every push, or as often as the time is known: each
- * block keeps one stamp, and readers draw straight lines between them. With none, frames follow the nominal rate. */
+ * block keeps its last stamp, and readers draw straight lines between them. With none, frames follow the nominal rate. */
 void vk_recorder_stamp(vk_recorder *recorder, size_t stream, int64_t time_us);
 
 /* Frames one after the other; a sample is any int32_t, or VK_MISSING. The blocks do not depend on the pieces. */

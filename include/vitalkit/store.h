@@ -63,10 +63,10 @@ typedef struct {
     uint8_t state[VK_STORE_STATE_BYTES];
     uint64_t stored_size;
     uint32_t log_pages, bank_pages, used_pages, last_id, wiped_pages, cached_page, found_page;
-    size_t queue_at, queued, sync_size, draft_size, writing_size;
-    uint16_t bank_slot[2];
+    size_t queue_at, queued, sync_size, draft_size, job_size;
+    uint16_t next_slot[2];
     uint8_t job, save_bank, save_page, saves_left, draft_serial;
-    bool mounted, open, begun, finishing, draft_waits, bank_erased;
+    bool surveyed, mounted, blank, open, pageless, syncing, finishing;
 } vk_store;
 
 /* Only reads: a few hundred pages at most. VK_ERR_NOT_FOUND: the memory is blank, so format it. Format only when the
@@ -104,7 +104,8 @@ size_t vk_store_draft_size(const vk_store *store);
 /* Syncs, and marks the open recording as finished. */
 void vk_store_finish(vk_store *store);
 
-/* Overwrites every recording. Once the first write of it is safe, none can come back. */
+/* Overwrites every recording. Once the first write of it is safe, none can come back.
+ * This and formatting answer VK_BUSY while the memory is writing. */
 vk_status vk_store_erase(vk_store *store);
 
 /* These three read the memory, so they answer VK_BUSY while it is writing; VK_ERR_NOT_FOUND for an unknown id. */

@@ -1,0 +1,225 @@
+#include "core/record/codec.h"
+
+#include <string.h>
+
+/* All of these are part of the format. Sums wrap around at 32 bits, which at worst makes a prediction poor. */
+enum {
+    TAPS = 8,
+    WEIGHT_BITS = 12, /* A weight of 1 is 4096. */
+    LEVEL_BITS = 8,   /* Levels are mean errors, in 256ths of a count. */
+    FAST_SHIFT = 2,   /* The fast level follows a QRS complex, */
+    SLOW_SHIFT = 7,   /* and the slow one the noise. */
+    HIGHEST_LEVEL = 23,
+    ESCAPE = 16, /* So many zeros announce an error that is written out in full, or a missing sample. */
+    WIDTH_BITS = 6,
+    GUESS_BITS = 5
+};
+
+/* Left as a loop, this becomes one vector instruction on a PC; unrolled, it does not. */
+#define FOR_EACH_TAP(i) _Pragma("GCC unroll 1") for (int (i) = 0; (i) < TAPS; (i)++)
+
+static inline unsigned width_of(uint32_t value) { return value ? 32 - (unsigned)__builtin_clz(value) : 0; }
+static inline uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }
+static inline uint32_t fold(uint32_t value) { return value << 1 ^ (0 - (value >> 31)); }
+static inline uint32_t unfold(uint32_t value) { return value >> 1 ^ (0 - (value & 1)); }
+
+/* What both ends know just before a sample. */
+typedef struct {
+    int16_t taps[TAPS];
+    int16_t *weights;
+    uint32_t sample;
+    uint32_t flip; /* All ones if rounding went down, so that the likelier error gets the shorter code. */
+    unsigned low_bits;
+} forecast;
+
+static inline void predict(vk_channel_state *state, size_t channel, forecast *next) {
+    memcpy(next->taps, state->steps, sizeof next->taps);
+    if (channel > 0) { /* Neighbouring leads have just made the step that this one is about to make. */
+        next->taps[TAPS - 2] = state[-1].steps[0];
+        next->taps[TAPS - 1] = (int16_t)(channel > 1 ? state[-2].steps[0] : state[-1].steps[1]);
+    }
+    /* A steep wave goes on as it went, and noise turns back: each has its own weights. */
+    uint32_t slope = size_of(state->steps[0]) + size_of(state->steps[1]);
+    next->weights = state->weights[slope << (LEVEL_BITS - 1) > state->slow_level / 2 * 5];
+    uint32_t sum = 1U << (WEIGHT_BITS - 1);
+    FOR_EACH_TAP(i) sum += (uint32_t)(next->weights[i] * next->taps[i]);
+    next->sample = (uint32_t)state->last + (uint32_t)((int32_t)sum >> WEIGHT_BITS);
+    next->flip = 0 - (sum >> (WEIGHT_BITS - 1) & 1);
+    uint32_t level = state->fast_level + state->slow_level / 2 + (slope << 5);
+    next->low_bits = width_of(level >> (LEVEL_BITS + 1));
+}
+
+/* Sign-error LMS: each weight moves by its tap, scaled so that the largest move is about a fiftieth. */
+static inline void adapt(const forecast *last, int32_t error) {
+    uint16_t all = 1;
+    FOR_EACH_TAP(i) all |= (uint16_t)(last->taps[i] < 0 ? -last->taps[i] : last->taps[i]);
+    int16_t scale = (int16_t)(((error > 0) - (error < 0)) * (1 << (15 - width_of(all))));
+    FOR_EACH_TAP(i) {
+        int16_t halves = (int16_t)((int16_t)(last->taps[i] * scale) >> 8);
+        last->weights[i] = (int16_t)(last->weights[i] + ((int16_t)(halves + 1) >> 1));
+    }
+}
+
+static inline void learn(vk_channel_state *state, const forecast *last, int32_t sample) {
+    int32_t error = (int32_t)((uint32_t)sample - last->sample);
+    int32_t step = (int32_t)((uint32_t)sample - (uint32_t)state->last);
+    adapt(last, error);
+    uint32_t size = size_of(error) < 1U << (HIGHEST_LEVEL - 1) ? size_of(error) : 1U << (HIGHEST_LEVEL - 1);
+    state->fast_level += (size << (LEVEL_BITS - FAST_SHIFT)) - (state->fast_level >> FAST_SHIFT);
+    state->slow_level += (size << (LEVEL_BITS - SLOW_SHIFT)) - (state->slow_level >> SLOW_SHIFT);
+    memmove(state->steps + 1, state->steps, (TAPS - 1) * sizeof *state->steps);
+    state->steps[0] = (int16_t)(step > INT16_MAX ? INT16_MAX : step < -INT16_MAX ? -INT16_MAX : step);
+    state->last = sample;
+}
+
+/* At a block's first sample, and after missing ones. */
+static void appear(vk_channel_state *state, int32_t sample, unsigned guess) {
+    state->present = true;
+    state->last = sample;
+    state->fast_level = state->slow_level = 3U << (guess + LEVEL_BITS - 3);
+}
+
+static void vanish(vk_channel_state *state) {
+    state->present = false;
+    memset(state->steps, 0, sizeof state->steps);
+}
+
+void vk_codec_restart(vk_channel_state *states, size_t channel_count) {
+    for (size_t i = 0; i < channel_count; i++)
+        states[i] = (vk_channel_state){.slow_level = states[i].slow_level, .weights = {{0}, {5120, -2048}}};
+}
+
+/* Bits fill each byte from its lowest. Past the end they are only counted. */
+typedef struct {
+    uint8_t *bytes;
+    uint32_t count, most;
+} bit_writer;
+
+/* At most 32 bits, and none above them. */
+static inline void put(bit_writer *writer, uint32_t bits, unsigned count) {
+    uint32_t at = writer->count;
+    writer->count += count;
+    if (count == 0 || writer->count > writer->most) return;
+    uint8_t *byte = writer->bytes + at / 8, *last = writer->bytes + (writer->count - 1) / 8;
+    *byte = (uint8_t)((*byte & ((1U << at % 8) - 1)) | bits << at % 8);
+    for (bits >>= 8 - at % 8; byte < last; bits >>= 8) *++byte = (uint8_t)bits;
+}
+
+static void put_in_full(bit_writer *writer, uint32_t value) {
+    put(writer, width_of(value), WIDTH_BITS);
+    put(writer, value, width_of(value));
+}
+
+static void encode_absent(vk_channel_state *state, int32_t sample, bit_writer *writer) {
+    put(writer, sample != VK_MISSING, 1);
+    if (sample == VK_MISSING) return;
+    unsigned guess = width_of(state->slow_level >> (LEVEL_BITS - 1));
+    if (guess > HIGHEST_LEVEL) guess = HIGHEST_LEVEL;
+    put(writer, guess, GUESS_BITS);
+    put_in_full(writer, fold((uint32_t)sample));
+    appear(state, sample, guess);
+}
+
+static inline void encode_present(vk_channel_state *state, size_t channel, int32_t sample, bit_writer *writer) {
+    if (sample == VK_MISSING) {
+        put(writer, 0, ESCAPE + WIDTH_BITS);
+        vanish(state);
+        return;
+    }
+    forecast next;
+    predict(state, channel, &next);
+    uint32_t code = fold((((uint32_t)sample - next.sample) ^ next.flip) - next.flip), high = code >> next.low_bits;
+    if (high < ESCAPE) {
+        put(writer, 0, high & 8);
+        put(writer, ((code << 1 | 1) & ((2U << next.low_bits) - 1)) << (high & 7), (high & 7) + 1 + next.low_bits);
+    } else {
+        put(writer, 0, ESCAPE);
+        put_in_full(writer, code);
+    }
+    learn(state, &next, sample);
+}
+
+bool vk_codec_encode(vk_channel_state *states, size_t channel_count, const int32_t *frame, uint8_t *bytes,
+                     uint32_t *bit_count, uint32_t most_bits) {
+    bit_writer writer = {bytes, *bit_count, most_bits};
+    for (size_t i = 0; i < channel_count; i++) {
+        if (states[i].present)
+            encode_present(&states[i], i, frame[i], &writer);
+        else
+            encode_absent(&states[i], frame[i], &writer);
+    }
+    if (writer.count <= most_bits) {
+        *bit_count = writer.count;
+        return true;
+    }
+    if (*bit_count % 8) bytes[*bit_count / 8] &= (uint8_t)((1U << *bit_count % 8) - 1);
+    return false;
+}
+
+/* Past the end it reads zeros. */
+typedef struct {
+    const uint8_t *bytes;
+    size_t size, at;
+    bool failed;
+} bit_reader;
+
+/* The next 57 bits or more. */
+static inline uint64_t peek(const bit_reader *reader) {
+    size_t first = reader->at / 8;
+    const uint8_t *b = reader->bytes + (first < reader->size ? first : 0);
+    uint64_t bits = 0;
+    if (first + 8 <= reader->size) /* Compilers make one load of this. */
+        bits = (uint64_t)b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 |
+               (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
+    else
+        for (size_t i = 0; first + i < reader->size; i++) bits |= (uint64_t)b[i] << 8 * i;
+    return bits >> reader->at % 8;
+}
+
+/* A number that may be no higher than `highest`. */
+static uint32_t take(bit_reader *reader, unsigned count, uint32_t highest) {
+    uint32_t bits = (uint32_t)(peek(reader) & ((UINT64_C(1) << count) - 1));
+    reader->at += count;
+    reader->failed |= bits > highest;
+    return bits > highest ? 0 : bits;
+}
+
+static uint32_t take_in_full(bit_reader *reader) { return take(reader, take(reader, WIDTH_BITS, 32), UINT32_MAX); }
+
+static int32_t decode_absent(vk_channel_state *state, bit_reader *reader) {
+    if (!take(reader, 1, 1)) return VK_MISSING;
+    unsigned guess = take(reader, GUESS_BITS, HIGHEST_LEVEL);
+    appear(state, (int32_t)unfold(take_in_full(reader)), guess);
+    return state->last;
+}
+
+static inline int32_t decode_present(vk_channel_state *state, size_t channel, bit_reader *reader) {
+    forecast next;
+    predict(state, channel, &next);
+    uint64_t bits = peek(reader);
+    unsigned high = (unsigned)__builtin_ctz((uint32_t)bits | 1U << ESCAPE);
+    uint32_t code;
+    if (high < ESCAPE) {
+        code = high << next.low_bits | ((uint32_t)(bits >> (high + 1)) & ((1U << next.low_bits) - 1));
+        reader->at += high + 1 + next.low_bits;
+    } else {
+        reader->at += ESCAPE;
+        code = take_in_full(reader);
+        if (code == 0) {
+            vanish(state);
+            return VK_MISSING;
+        }
+    }
+    learn(state, &next, (int32_t)(next.sample + ((unfold(code) ^ next.flip) - next.flip)));
+    return state->last;
+}
+
+bool vk_codec_decode(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames, size_t frame_count) {
+    vk_channel_state states[VK_STREAM_MOST_CHANNELS] = {0};
+    bit_reader reader = {.bytes = bytes, .size = size};
+    vk_codec_restart(states, channel_count);
+    for (size_t frame = 0; frame < frame_count; frame++)
+        for (size_t i = 0; i < channel_count; i++)
+            *frames++ = states[i].present ? decode_present(&states[i], i, &reader) : decode_absent(&states[i], &reader);
+    return !reader.failed && reader.at <= size * 8;
+}
