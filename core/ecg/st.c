@@ -1,0 +1,196 @@
+/* The signal is kept as means of 20 ms, which also removes mains hum. A running average of the beats shows where the
+ * QRS begins and ends; each beat is measured there, and a window's level is the median of its beats. */
+#include <vitalkit/st.h>
+
+#include <math.h>
+
+#include "core/dsp/maths.h"
+#include "core/dsp/order.h"
+
+enum {
+    BIN_MS = 20,
+    BIN_RATE_MILLIHERTZ = 1000000 / BIN_MS,
+    NO_BIN = 0, /* Bins are microvolts modulo 65536, since only their differences matter. */
+    NO_BEAT = -1,
+    POINT_MS = BIN_MS / 2,
+    PEAK = 16,     /* The beat's time among the points. */
+    QRS_CORE = 3,  /* Points on each side of the peak that belong to even the narrowest QRS. */
+    ST_POINTS = 4, /* From the first flat point, which the bins' blur puts 20 ms after the QRS, to 60 ms after it. */
+    BEAT_BINS = VK_ST_POINTS / 2 + 2,
+    LONGEST_INTERVAL_MS = 2000, /* Over a longer one, a straight line is no guess at the wander. */
+    SHAPE_BEATS = 16,
+    FEWEST_BEATS = 4,
+    WIDEST_QUARTILES_UV = 150,
+    /* A shift of 0.1 mV for a minute is the usual rule of Holter reading; its ends are taken at half of that. */
+    SHIFT_UV = 100,
+    EDGE_UV = 50,
+    SHIFT_WINDOWS = 6,
+    RECOVERY_WINDOWS = 3,
+    LEARNING_WINDOWS = 3,
+    USUAL_WINDOWS = 180 /* Half an hour: slow against ischaemia, quick against a drying electrode. */
+};
+
+static const float FLAT_SHARE = 0.12f; /* Of the QRS's steepest slope. */
+static const int64_t WINDOW_US = VK_ST_WINDOW_MS * INT64_C(1000), BIN_US = BIN_MS * INT64_C(1000);
+
+vk_status vk_st_init(vk_st *st, const vk_st_config *config) {
+    if (config->rate_millihertz < BIN_RATE_MILLIHERTZ || config->rate_millihertz > 100000000) return VK_ERR_RATE;
+    if (!config->sink || !(fabsf(config->count_uv) > 0 && fabsf(config->count_uv) < 1e6f)) return VK_ERR_ARGUMENT;
+    *st = (vk_st){.config = *config, .waiting_us = NO_BEAT, .last_beat_us = NO_BEAT};
+    return VK_OK;
+}
+
+static void tell(const vk_st *st, vk_st_event_kind kind, int64_t time_us, int32_t shift_uv) {
+    st->config.sink(st->config.user, &(vk_st_event){kind, time_us, st->shift.level_uv, shift_uv});
+}
+
+static void end_shift(vk_st *st) {
+    if (st->shift.declared) tell(st, VK_ST_SHIFT_ENDED, (st->shift.last + 1) * WINDOW_US, st->shift.greatest_uv);
+    st->shift.declared = false;
+    st->shift.greatest_uv = st->shift.held = 0;
+}
+
+/* A move towards zero is no shift: it is the recovery from one that began before the recording. */
+static void follow_shift(vk_st *st, int32_t shift_uv) {
+    const int32_t sign = shift_uv < 0 ? -1 : 1, size_uv = sign * st->shift.level_uv > 0 ? sign * shift_uv : 0;
+    st->shift.held = size_uv >= SHIFT_UV ? (uint8_t)vk_min(st->shift.held + 1, SHIFT_WINDOWS) : 0;
+    if (size_uv < EDGE_UV) return;
+    if (sign * st->shift.greatest_uv < 0) end_shift(st);
+    if (!st->shift.greatest_uv) st->shift.began = st->window;
+    st->shift.last = st->window;
+    if (size_uv > sign * st->shift.greatest_uv) st->shift.greatest_uv = (int16_t)(sign * vk_min(size_uv, INT16_MAX));
+    if (st->shift.declared || st->shift.held < SHIFT_WINDOWS) return;
+    st->shift.declared = true;
+    tell(st, VK_ST_SHIFT_BEGAN, st->shift.began * WINDOW_US, st->shift.greatest_uv);
+}
+
+static void take_level(vk_st *st, float level_uv) {
+    const bool learning = st->shift.known < LEARNING_WINDOWS;
+    if (learning) st->shift.known++;
+    if (!st->shift.declared)
+        st->shift.usual_uv += (level_uv - st->shift.usual_uv) / (float)(learning ? st->shift.known : USUAL_WINDOWS);
+    const int32_t shift_uv = vk_round(level_uv - st->shift.usual_uv);
+    st->shift.level_uv = (int16_t)vk_round(level_uv);
+    tell(st, VK_ST_LEVEL, st->window * WINDOW_US + WINDOW_US / 2, shift_uv);
+    if (!learning) follow_shift(st, shift_uv);
+}
+
+static void end_window(vk_st *st) {
+    float levels[VK_ST_BEATS];
+    const size_t count = st->beat_count;
+    for (size_t n = 0; n < count; n++) levels[n] = st->levels_uv[n];
+    if (count >= FEWEST_BEATS &&
+        vk_quantile(levels, count, 0.75f) - vk_quantile(levels, count, 0.25f) <= WIDEST_QUARTILES_UV)
+        take_level(st, vk_median(levels, count));
+    if (st->window - st->shift.last >= RECOVERY_WINDOWS) end_shift(st);
+    st->beat_count = 0;
+    st->window++;
+}
+
+static float difference(uint16_t a, uint16_t b) { return (float)(((a - b + 0x8000) & 0xFFFF) - 0x8000); }
+
+/* The time of a beat's first point, from the middle of the first bin. */
+static int64_t first_point_us(int64_t time_us) { return time_us - PEAK * POINT_MS * 1000 - BIN_US / 2; }
+
+/* The beat against its first bin, less the wander since the beat before. False where samples are missing. */
+static bool read_beat(vk_st *st, int64_t time_us, float *points) {
+    const int64_t first = first_point_us(time_us) / BIN_US;
+    const float into_bin = (float)(int32_t)(first_point_us(time_us) - first * BIN_US) / (float)BIN_US;
+    const size_t start = (size_t)(first % VK_ST_BINS);
+    float bins[BEAT_BINS];
+    for (size_t k = 0; k < BEAT_BINS; k++) {
+        const uint16_t bin = st->bins[(start + k) % VK_ST_BINS];
+        if (bin == NO_BIN) return false;
+        bins[k] = difference(bin, st->bins[start]);
+    }
+    for (int k = 0; k < VK_ST_POINTS; k++) {
+        const float at = into_bin + (float)k / 2;
+        const int before = vk_min((int)at, BEAT_BINS - 2);
+        points[k] = bins[before] + (at - (float)before) * (bins[before + 1] - bins[before]);
+    }
+    const uint16_t level = (uint16_t)(st->bins[start] + vk_round(points[PEAK / 2]));
+    const int64_t interval_ms = (time_us - st->last_beat_us) / 1000;
+    if (st->last_beat_us != NO_BEAT && interval_ms > 0 && interval_ms <= LONGEST_INTERVAL_MS) {
+        const float wander = difference(level, st->last_level) * POINT_MS / (float)(int32_t)interval_ms;
+        for (int k = 0; k < VK_ST_POINTS; k++) points[k] -= wander * (float)k;
+    }
+    st->last_level = level;
+    st->last_beat_us = time_us;
+    return true;
+}
+
+/* The first point, going outwards from the QRS, that two flat steps follow; failing that, the flattest. */
+static int flat_point(const float *shape, float flat, int step, int last) {
+    int best = last;
+    float least = INFINITY;
+    for (int k = PEAK + step * QRS_CORE; k != last + step && least > flat; k += step) {
+        const float slope = vk_maxf(fabsf(shape[k + step] - shape[k]), fabsf(shape[k + 2 * step] - shape[k + step]));
+        if (slope >= least) continue;
+        least = slope;
+        best = k;
+    }
+    return best;
+}
+
+static void measure_beat(vk_st *st, int64_t time_us) {
+    while (time_us >= (st->window + 1) * WINDOW_US) end_window(st);
+    float points[VK_ST_POINTS], steepest = 0;
+    if (!read_beat(st, time_us, points) || time_us < st->window * WINDOW_US) return;
+    if (st->shape_count < SHAPE_BEATS) st->shape_count++;
+    const float share = 1.0f / st->shape_count;
+    for (int k = 0; k < VK_ST_POINTS; k++) st->shape_uv[k] += share * (points[k] - st->shape_uv[k]);
+    for (int k = PEAK - 2 * QRS_CORE; k < PEAK + 2 * QRS_CORE; k++)
+        steepest = vk_maxf(steepest, fabsf(st->shape_uv[k + 1] - st->shape_uv[k]));
+    const int before = flat_point(st->shape_uv, FLAT_SHARE * steepest, -1, 2) - 1;
+    const int after = flat_point(st->shape_uv, FLAT_SHARE * steepest, 1, VK_ST_POINTS - 1 - ST_POINTS) + ST_POINTS;
+    if (st->beat_count < VK_ST_BEATS)
+        st->levels_uv[st->beat_count++] = (int16_t)vk_clampf(points[after] - points[before], -INT16_MAX, INT16_MAX);
+}
+
+static void measure_waiting_beat(vk_st *st) {
+    if (st->waiting_us == NO_BEAT || first_point_us(st->waiting_us) > (st->bin_count - BEAT_BINS) * BIN_US) return;
+    measure_beat(st, st->waiting_us);
+    st->waiting_us = NO_BEAT;
+}
+
+void vk_st_beat(vk_st *st, int64_t time_us) {
+    const int64_t now_us = st->bin_count * BIN_US;
+    if (time_us < now_us - VK_ST_LATEST_BEAT_MS * INT64_C(1000) || first_point_us(time_us) < 0) return;
+    st->waiting_us = time_us;
+    measure_waiting_beat(st);
+}
+
+static void end_bin(vk_st *st) {
+    const float level_uv = (float)st->sum / (float)st->summed * st->config.count_uv;
+    const uint16_t level = (uint16_t)vk_round(vk_clampf(level_uv, -1e9f, 1e9f));
+    st->bins[(uint64_t)st->bin_count++ % VK_ST_BINS] = st->spoilt ? NO_BIN : level == NO_BIN ? 1 : level;
+    st->sum = st->summed = st->spoilt = 0;
+    measure_waiting_beat(st);
+    if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000)) end_window(st);
+}
+
+void vk_st_push(vk_st *st, const int32_t *samples, size_t count) {
+    const uint32_t rate = st->config.rate_millihertz;
+    while (count) {
+        const uint32_t wanted = (rate - st->phase + BIN_RATE_MILLIHERTZ - 1) / BIN_RATE_MILLIHERTZ;
+        const uint32_t taken = count < wanted ? (uint32_t)count : wanted;
+        int64_t sum = 0;
+        for (uint32_t n = 0; n < taken; n++) {
+            sum += samples[n];
+            if (samples[n] == VK_MISSING) st->spoilt = true;
+        }
+        samples += taken;
+        count -= taken;
+        st->sum += sum;
+        st->summed += taken;
+        st->phase += taken * BIN_RATE_MILLIHERTZ;
+        if (st->phase < rate) return;
+        st->phase -= rate;
+        end_bin(st);
+    }
+}
+
+void vk_st_flush(vk_st *st) {
+    end_window(st);
+    end_shift(st);
+}

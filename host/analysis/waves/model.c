@@ -1,0 +1,101 @@
+#include "host/analysis/waves/model.h"
+
+#include <math.h>
+
+#include "core/dsp/maths.h"
+#include "core/dsp/order.h"
+
+/* In samples of 4 ms. */
+enum {
+    LEVEL_FROM = VK_WAVE_PEAK - 25,
+    LEVEL_COUNT = 10,
+    QRS_REACH = 24,
+    P_SKIRT = 5,
+    T_BEFORE_END = 44,
+    T_AFTER_END = 8
+};
+
+/* A mark that the network is less sure of than this is not given: 60, 60, 32, 40 and 72 ms. */
+static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 8, 10, 18};
+static const float LEAST_CHANCE = 0.5f;
+static const float LEAST_QRS_LIKENESS = 0.75f, QRS_GAIN_RANGE = 2;
+static const float LEAST_P_GAIN = 0.25f;
+
+float vk_wave_level(const float *beat) {
+    float sum = 0;
+    for (int n = 0; n < LEVEL_COUNT; n++) sum += beat[LEVEL_FROM + n];
+    return sum / LEVEL_COUNT;
+}
+
+void vk_wave_model_seed(vk_wave_model *model, const float *beat) {
+    vk_pattern_make(&model->qrs, beat, VK_WAVE_PEAK - QRS_REACH, VK_WAVE_PEAK + QRS_REACH);
+}
+
+/* Going outwards from the peak, so that where no beat has a sample the last one stands. */
+static void take_median(const vk_wave_beat *beats, size_t count, float *median) {
+    float levels[VK_MODEL_MOST_BEATS], values[VK_MODEL_MOST_BEATS];
+    for (size_t b = 0; b < count; b++) levels[b] = vk_wave_level(beats[b].samples);
+    for (int step = -1; step <= 1; step += 2) {
+        float last = 0;
+        for (int n = VK_WAVE_PEAK; n >= 0 && n < VK_WAVE_LENGTH; n += step) {
+            const int from_level = n - LEVEL_FROM - LEVEL_COUNT / 2;
+            size_t present = 0;
+            for (size_t b = 0; b < count; b++) {
+                values[present] = beats[b].samples[n] - levels[b] - beats[b].tilt * (float)from_level;
+                if (!isnan(values[present])) present++;
+            }
+            median[n] = last = present ? vk_median(values, present) : last;
+        }
+    }
+}
+
+/* A wave has both of its marks or neither, and waves come in their order. */
+static void put_in_order(float *marks) {
+    if (!(marks[VK_QRS_ONSET] < marks[VK_QRS_END]))
+        for (int mark = 0; mark < VK_BOUNDARIES; mark++) marks[mark] = NAN;
+    if (marks[VK_P_END] > marks[VK_QRS_ONSET]) marks[VK_P_END] = marks[VK_QRS_ONSET];
+    if (!(marks[VK_P_ONSET] < marks[VK_P_END])) marks[VK_P_ONSET] = marks[VK_P_END] = NAN;
+    if (!(marks[VK_T_END] > marks[VK_QRS_END])) marks[VK_T_END] = NAN;
+}
+
+void vk_wave_model_learn(vk_wave_model *model, const vk_wave_network *network, const vk_wave_beat *beats,
+                         size_t count) {
+    float median[VK_WAVE_LENGTH], *marks = model->marks;
+    vk_wave_mark found[VK_BOUNDARIES];
+    take_median(beats, count, median);
+    vk_wave_network_mark(network, median, found);
+    for (int mark = 0; mark < VK_BOUNDARIES; mark++) {
+        const bool sure = found[mark].chance >= LEAST_CHANCE && found[mark].spread <= WIDEST_SPREAD[mark];
+        marks[mark] = sure ? found[mark].at : NAN;
+    }
+    put_in_order(marks);
+    vk_wave_model_seed(model, median);
+    if (!isnan(marks[VK_P_END]))
+        vk_pattern_make(&model->p, median, marks[VK_P_ONSET] - P_SKIRT,
+                        vk_minf(marks[VK_P_END] + P_SKIRT, marks[VK_QRS_ONSET]));
+    if (!isnan(marks[VK_T_END]))
+        vk_pattern_make(&model->t, median, vk_maxf(marks[VK_T_END] - T_BEFORE_END, marks[VK_QRS_END]),
+                        marks[VK_T_END] + T_AFTER_END);
+}
+
+bool vk_wave_model_matches(const vk_wave_model *model, const float *beat, float *shift) {
+    const vk_pattern_fit fit = vk_pattern_find(&model->qrs, beat);
+    *shift = fit.shift;
+    return fit.likeness >= LEAST_QRS_LIKENESS && fit.gain < QRS_GAIN_RANGE && fit.gain > 1 / QRS_GAIN_RANGE;
+}
+
+/* The noisier a wave, the more it is taken to lie where the median's does. NAN where it is lower than least_gain. */
+static float wave_shift(const vk_pattern *pattern, const float *beat, float qrs_shift, float least_gain) {
+    const int whole = vk_round(qrs_shift);
+    const vk_pattern_fit fit = vk_pattern_find(pattern, beat + whole);
+    const float trust = fit.likeness * fit.likeness;
+    return fit.gain >= least_gain ? qrs_shift + trust * ((float)whole + fit.shift - qrs_shift) : NAN;
+}
+
+void vk_wave_model_mark(const vk_wave_model *model, const float *beat, float shift, float marks[VK_BOUNDARIES]) {
+    const float p = isnan(model->marks[VK_P_END]) ? NAN : wave_shift(&model->p, beat, shift, LEAST_P_GAIN);
+    const float t = isnan(model->marks[VK_T_END]) ? NAN : wave_shift(&model->t, beat, shift, -INFINITY);
+    const float shifts[VK_BOUNDARIES] = {p, p, shift, shift, t};
+    for (int mark = 0; mark < VK_BOUNDARIES; mark++) marks[mark] = model->marks[mark] + shifts[mark];
+    put_in_order(marks);
+}
