@@ -12,27 +12,26 @@ from typing import Iterator
 
 import numpy as np
 
-import af_network
+import recurrent
 from af_clips import Person, draw_clip, read_person
-from af_network import INPUTS, LAG, ONE, UNITS, Batch
 from native import ROOT, Library
+from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
 from trees import write_table
 
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
-DATABASES = {"ltafdb": 1.0, "mitdb": 0.25, "svdb": 0.15, "nsrdb": 0.6, "apnea": 0.1}
-STREAMS, STEPS, UPDATES, BATCHES_AT_ONCE = 128, 48, 3000, 100
-FOLDS = 4
-PRESENT = 2
+DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
+UPDATES, BATCHES_AT_ONCE, FOLDS = 2500, 100, 4
+LAG, PRESENT = 12, 2  # As in <vitalkit/af.h>.
 WEIGHTS = ROOT / "core/ecg/af_weights.c"
 
 
 def stream(people: list[Person], probe: Library, random: np.random.Generator) -> np.ndarray:
     """Clips end to end. A row holds the inputs, 0 where a clip begins, and the newest and the lagged truth."""
-    chances = np.array([DATABASES[person.database] for person in people])
+    shares = np.cumsum([DATABASES[person.database] for person in people])
     rows = np.full((STEPS * BATCHES_AT_ONCE, INPUTS + 3), np.nan, np.float32)
     at = 0
     while at < len(rows):
-        intervals, ventricular, truth = draw_clip(people[random.choice(len(people), p=chances / chances.sum())], random)
+        intervals, ventricular, truth = draw_clip(people[shares.searchsorted(random.uniform(0, shares[-1]))], random)
         clip = rows[at:at + len(intervals)]
         inputs = np.empty((len(clip), INPUTS), np.int16)
         probe.call("describe", len(clip), intervals, ventricular, inputs)
@@ -45,7 +44,8 @@ def stream(people: list[Person], probe: Library, random: np.random.Generator) ->
 def batches(people: list[Person], random: np.random.Generator) -> Iterator[Batch]:
     probe = detector(WEIGHTS)
     while True:
-        for rows in np.split(np.stack([stream(people, probe, random) for _ in range(STREAMS)], axis=1), BATCHES_AT_ONCE):
+        streams = np.stack([stream(people, probe, random) for _ in range(STREAMS)], axis=1)
+        for rows in np.split(streams, BATCHES_AT_ONCE):
             truth = rows[:, :, -2:]
             importance = np.isfinite(truth) * np.array([0.4, 1], np.float32)
             yield rows[:, :, :INPUTS], rows[:, :, INPUTS:INPUTS + 1], np.nan_to_num(truth), importance
@@ -53,14 +53,12 @@ def batches(people: list[Person], random: np.random.Generator) -> Iterator[Batch
 
 def fit(people: list[Person], path: Path) -> None:
     random = np.random.default_rng(1)
-    rows = ["{" + ",".join(map(str, row)) + "}" for row in af_network.fit(batches(people, random), UPDATES, STREAMS, random).T]
-    gates, targets = ("{\n" + ",\n".join(rows[first:first + UNITS]) + "}" for first in (0, UNITS))
-    write_table(path, "training/af.py", "core/ecg/af_network.h",
-                "const vk_af_weights vk_af_fitted = {" + ",\n".join([gates, targets, *rows[-2:]]) + "};\n")
+    network = recurrent.fit(batches(people, random), UPDATES, random)
+    write_table(path, "training/af.py", "core/ecg/af_inputs.h", f"const vk_recurrent vk_af_network = {network};\n")
 
 
 def detector(weights: Path) -> Library:
-    return Library("training/af_probe.c", "core/ecg/af.c", "core/ecg/af_inputs.c", "core/ecg/af_network.c", weights)
+    return Library("training/af_probe.c", "core/ecg/af.c", "core/ecg/af_inputs.c", "core/dsp/recurrent.c", weights)
 
 
 def seconds(person: Person, truth: np.ndarray, library: Library) -> np.ndarray:

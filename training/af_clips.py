@@ -60,6 +60,15 @@ def _add_premature_beats(intervals: np.ndarray, random: np.random.Generator) -> 
     return intervals
 
 
+def _add_salvos(intervals: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Early beats, alone and in runs, each run followed by a pause. Returns which they are."""
+    early = random.random(len(intervals)) < random.uniform(0.05, 0.4)
+    intervals[early] *= random.uniform(0.5, 0.85) * np.exp(random.normal(0, random.uniform(0.01, 0.08), early.sum()))
+    pauses = np.roll(early, 1) & ~early
+    intervals[pauses] *= random.uniform(1, 1.5) * np.exp(random.normal(0, random.uniform(0, 0.08), pauses.sum()))
+    return early
+
+
 def _add_sinus_arrhythmia(intervals: np.ndarray, random: np.random.Generator) -> np.ndarray:
     breaths = np.cumsum(random.normal(1, 0.25, len(intervals))) / random.uniform(3.5, 9)
     return intervals * np.exp(random.uniform(0.03, 0.18) * np.sin(2 * np.pi * breaths))
@@ -83,12 +92,16 @@ def draw_clip(person: Person, random: np.random.Generator) -> Clip:
     first = max(1, middle - length // 2)
     intervals = 1000 * np.diff(person.times_s[first - 1:first + length]) * np.exp(random.normal(0, 0.12))
     truth = np.where(person.certain[first:first + length], person.truth[first:first + length], np.nan)
-    ventricular = person.ventricular[first:first + length] & (random.random() < 0.4)
+    ventricular = person.ventricular[first:first + length] & (random.random() < 0.5)
     if np.all(truth == 0) and np.median(np.abs(np.diff(intervals))) < 30:
         if random.random() < 0.1:
             intervals = _add_sinus_arrhythmia(intervals, random)
         if random.random() < 0.15:
             intervals = _add_premature_beats(intervals, random)
+        elif random.random() < 0.12:
+            ventricular = _add_salvos(intervals, random) & (random.random() < 0.6)
+    elif np.all(truth == 1) and random.random() < 0.04:
+        intervals = np.minimum(intervals, np.quantile(intervals, random.uniform(0.45, 0.9)))  # A pacemaker steps in.
     clip = intervals + np.diff(random.normal(0, random.uniform(0, 4), len(intervals) + 1)), ventricular, truth
     if random.random() < 0.2:
         clip = _misdetect(clip, random)

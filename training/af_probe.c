@@ -1,7 +1,7 @@
 /* Lets training/af.py run the product's own code on arrays. */
-#include "core/ecg/af_network.h"
+#include "core/ecg/af_inputs.h"
 
-void describe(int count, const int32_t *intervals_ms, const bool *ventricular, int16_t (*inputs)[VK_AF_INPUTS]) {
+void describe(int count, const int32_t *intervals_ms, const bool *ventricular, int16_t (*inputs)[VK_RECURRENT_INPUTS]) {
     vk_af_history history = {0};
     for (int i = 0; i < count; i++) vk_af_describe(&history, intervals_ms[i], ventricular[i], inputs[i]);
 }

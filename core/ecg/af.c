@@ -4,13 +4,15 @@
 
 #include <stddef.h>
 
-#include "core/ecg/af_network.h"
+#include "core/ecg/af_inputs.h"
+
+_Static_assert((int)VK_AF_UNITS == (int)VK_RECURRENT_UNITS, "vk_af holds the units of the network");
 
 enum {
-    LONGEST_GAP_US = 60000000,           /* A rhythm is taken to last through a shorter gap. */
-    SUREST = 4 * VK_AF_NAT,              /* No single interval counts for more. */
-    ENOUGH = 16 * VK_AF_NAT,             /* Neighbours share their evidence, so this is less than it seems. */
-    P_WAVE_WEIGHT = 6 * VK_AF_NAT / 100, /* Sure P waves outweigh any intervals. */
+    LONGEST_GAP_US = 60000000,                  /* A rhythm is taken to last through a shorter gap. */
+    SUREST = 4 * VK_RECURRENT_NAT,              /* No single interval counts for more. */
+    ENOUGH = 16 * VK_RECURRENT_NAT,             /* Neighbours share their evidence, so this is less than it seems. */
+    P_WAVE_WEIGHT = 6 * VK_RECURRENT_NAT / 100, /* Sure P waves outweigh any intervals. */
     LONGEST_DOUBT = VK_AF_LONGEST_DELAY - VK_AF_LAG
 };
 
@@ -55,9 +57,9 @@ static void judge_oldest(vk_af *af, int32_t interval_odds) {
 }
 
 static void add_interval(vk_af *af, const vk_af_beat *beat) {
-    int16_t inputs[VK_AF_INPUTS];
+    int16_t inputs[VK_RECURRENT_INPUTS];
     vk_af_describe(&af->history, (int32_t)(beat->time_us - af->last_beat_us) / 1000, beat->ventricular, inputs);
-    const vk_af_odds odds = vk_af_step(af->units, inputs);
+    const vk_recurrent_odds odds = vk_recurrent_step(&vk_af_network, af->units, inputs);
     af->latest_odds = odds.newest;
     if (af->waiting_count == VK_AF_LAG) judge_oldest(af, odds.lagged);
     const int slot = (af->first_waiting + af->waiting_count++) % VK_AF_LAG;

@@ -4,6 +4,7 @@
 
 /* Intervals are compared by their logarithms, so that a difference is a ratio. */
 enum {
+    ONE = VK_RECURRENT_ONE,
     OCTAVE = 512,
     USUAL_LOG = 4900, /* 760 ms. */
     JITTER = 8,       /* 1 %: smaller differences come from the sampling, not from the heart. */
@@ -32,11 +33,11 @@ static int16_t distance(int16_t a, int16_t b) { return larger((int16_t)(a - b), 
 /* The size of a difference, in steps of a half for each doubling: -1 for none, 0 for 3 %, 2 for an octave. */
 static int16_t size_of(int32_t difference) {
     const int32_t doublings = logarithm((difference < 0 ? -difference : difference) + JITTER) - logarithm(4 * JITTER);
-    return (int16_t)(doublings * (VK_AF_ONE / 2 / OCTAVE));
+    return (int16_t)(doublings * (ONE / 2 / OCTAVE));
 }
 
 static int16_t signed_size_of(int32_t difference) {
-    const int32_t size = (size_of(difference) + VK_AF_ONE) / 2;
+    const int32_t size = (size_of(difference) + ONE) / 2;
     return (int16_t)(difference < 0 ? -size : size);
 }
 
@@ -73,7 +74,8 @@ static int32_t earlier(const vk_af_history *history, int back) {
     return history->log_intervals[back < history->count ? back : history->count];
 }
 
-void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular, int16_t inputs[VK_AF_INPUTS]) {
+void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular,
+                    int16_t inputs[VK_RECURRENT_INPUTS]) {
     const int16_t now = (int16_t)logarithm(interval_ms);
     if (history->count == 0) begin(history, now, interval_ms);
     memmove(history->log_intervals + 1, history->log_intervals, VK_AF_HISTORY * sizeof now);
@@ -82,8 +84,8 @@ void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricula
     const int32_t mean_of_two = logarithm(interval_ms + history->last_ms) - OCTAVE;
     const int32_t compared = history->count + 1;
 
-    inputs[0] = VK_AF_ONE;
-    inputs[1] = (int16_t)((now - USUAL_LOG) * (VK_AF_ONE / OCTAVE));
+    inputs[0] = ONE;
+    inputs[1] = (int16_t)((now - USUAL_LOG) * (ONE / OCTAVE));
     inputs[2] = signed_size_of(now - earlier(history, 1));
     inputs[3] = signed_size_of(now - history->level);
     inputs[4] = size_of(now - earlier(history, 1));
@@ -92,12 +94,12 @@ void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricula
     inputs[7] = size_of(now - 2 * earlier(history, 1) + earlier(history, 2));  /* Small when the rate glides. */
     inputs[8] = size_of(mean_of_two - earlier(history, 2));                    /* Small after a compensatory pause. */
     inputs[9] = size_of(distance(now, (int16_t)earlier(history, 1)) - OCTAVE); /* Small around a missed beat. */
-    inputs[10] = (int16_t)(3 * VK_AF_ONE * found.alike / compared - VK_AF_ONE);
-    inputs[11] = (int16_t)(3 * VK_AF_ONE * found.similar_pairs / compared - VK_AF_ONE);
+    inputs[10] = (int16_t)(3 * ONE * found.alike / compared - ONE);
+    inputs[11] = (int16_t)(3 * ONE * found.similar_pairs / compared - ONE);
     inputs[12] = size_of(found.nearest_pair);
     inputs[13] = size_of(found.nearest_triple);
-    inputs[14] = ventricular ? 2 * VK_AF_ONE : 0;
-    inputs[15] = (int16_t)((VK_AF_HISTORY - history->count) * (VK_AF_ONE / VK_AF_HISTORY));
+    inputs[14] = ventricular ? 2 * ONE : 0;
+    inputs[15] = (int16_t)((VK_AF_HISTORY - history->count) * (ONE / VK_AF_HISTORY));
 
     history->level =
         (int16_t)(history->level + (now - history->level) / (compared < LEVEL_BEATS ? compared : LEVEL_BEATS));

@@ -5,14 +5,16 @@
 
 #include <vitalkit/af.h>
 
+#include "core/dsp/recurrent.h"
+
 enum {
-    VK_AF_INPUTS = 16,
-    VK_AF_ONE = 4096,        /* 1.0 in the network's inputs and units. */
     VK_AF_SHORTEST_MS = 150, /* No two beats are closer, */
     VK_AF_LONGEST_MS = 4000  /* and a longer interval says nothing about the atria. */
 };
 
-/* Adds an interval within those limits to a history that began zeroed. Inputs lie within 4 * VK_AF_ONE of 0. */
-void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular, int16_t inputs[VK_AF_INPUTS]);
+/* Adds an interval within those limits to a history that began zeroed. */
+void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular, int16_t inputs[VK_RECURRENT_INPUTS]);
+
+extern const vk_recurrent vk_af_network;
 
 #endif

@@ -1,16 +1,17 @@
-"""The recurrent network of core/ecg/af_network.c in floating point, and its fitting by back-propagation."""
+"""The recurrent network of core/dsp/recurrent.c in floating point, and its fitting by back-propagation."""
 from typing import Iterator
 
 import numpy as np
 
-INPUTS, UNITS, LAG = 16, 32, 12
+INPUTS, UNITS = 16, 32
 ONE, WEIGHT_ONE = 4096, 64
+STREAMS, STEPS = 128, 48  # Of a batch. Each stream goes on where it left off in the batch before.
 LEARNING_RATE, DECAY = 0.01, 0.03
 # [step, stream, ...]: the inputs; 0 where a clip begins; the newest and the lagged truth; the weight of each.
 Batch = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
-def rounded(weights: np.ndarray) -> np.ndarray:
+def _rounded(weights: np.ndarray) -> np.ndarray:
     return np.round(weights * WEIGHT_ONE)
 
 
@@ -26,7 +27,7 @@ def _gradient(weights: np.ndarray, units: np.ndarray, batch: Batch) -> np.ndarra
     for step in range(steps):
         units *= goes_on[step]
         before[step, :, INPUTS:] = units
-        sums = np.clip(before[step] @ cell, -2, 2)
+        sums = np.minimum(np.maximum(before[step] @ cell, -2), 2)
         quarter = np.abs(sums) / 4
         squashed, slope = sums * (1 - quarter), 1 - 2 * quarter
         gate, distance = (1 + squashed[:, :UNITS]) / 2, squashed[:, UNITS:] - units
@@ -44,18 +45,24 @@ def _gradient(weights: np.ndarray, units: np.ndarray, batch: Batch) -> np.ndarra
     return np.hstack([np.tensordot(before, slopes, ([0, 1], [0, 1])), np.tensordot(after, errors, ([0, 1], [0, 1]))])
 
 
-def fit(batches: Iterator[Batch], updates: int, streams: int, random: np.random.Generator) -> np.ndarray:
-    """Adam, on weights that are rounded as the product's are. Returns those integers."""
+def _initialiser(weights: np.ndarray) -> str:
+    rows = ["{" + ",".join(map(str, row)) + "}" for row in _rounded(weights).astype(int).T]
+    gates, targets = ("{\n" + ",\n".join(rows[first:first + UNITS]) + "}" for first in (0, UNITS))
+    return "{" + ",\n".join([gates, targets, *rows[-2:]]) + "}"
+
+
+def fit(batches: Iterator[Batch], updates: int, random: np.random.Generator) -> str:
+    """Adam, on weights that are rounded as the product's are. Returns the C initialiser of a vk_recurrent."""
     weights = random.normal(0, 0.12, (INPUTS + UNITS, 2 * UNITS + 2)).astype(np.float32)
     weights[0, :UNITS] = np.linspace(-1.6, 0.8, UNITS)  # Memories from long to short.
     mean, square = np.zeros_like(weights), np.zeros_like(weights)
-    units = np.zeros((streams, UNITS), np.float32)
+    units = np.zeros((STREAMS, UNITS), np.float32)
     for update, batch in zip(range(1, updates + 1), batches):
-        gradient = _gradient(rounded(weights) / WEIGHT_ONE, units, batch)
+        gradient = _gradient(_rounded(weights) / WEIGHT_ONE, units, batch)
         gradient /= np.sqrt(np.linalg.norm(gradient)) + 1e-6  # Tames the rare batch that explodes.
         mean += 0.1 * (gradient - mean)
         square += 0.01 * (gradient ** 2 - square)
         direction = mean / (np.sqrt(square / (1 - 0.99 ** update)) + 1e-8)
         weights -= LEARNING_RATE * (1 - update / updates) * (direction + DECAY * weights)
         np.clip(weights, -127 / WEIGHT_ONE, 127 / WEIGHT_ONE, out=weights)
-    return rounded(weights).astype(int)
+    return _initialiser(weights)
