@@ -23,8 +23,9 @@ typedef struct {
     vk_chip chip;
     vk_pace pace;
     vk_ads129x_config config;
-    uint8_t channels; /* That this part has; known after the start. */
-    uint8_t lead_off; /* Bit n: an electrode of channel n was off in the latest frame. Up to date in the sink. */
+    uint8_t channels;   /* That this part has; known after the start. */
+    uint8_t lead_off;   /* Bit n: an electrode of channel n was off in the latest frame. Up to date in the sink. */
+    uint8_t electrodes; /* Private. */
 } vk_ads129x;
 
 vk_status vk_ads129x_init(vk_ads129x *ads, const vk_ads129x_config *config);

@@ -22,7 +22,6 @@ typedef struct {
     uint32_t rate_millihertz; /* Of frames. */
 
     int32_t values[VK_MCP356X_PAIRS]; /* The rest is private. */
-    uint32_t lost;
     uint8_t count, position;
 } vk_mcp356x;
 
