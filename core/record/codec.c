@@ -16,7 +16,7 @@ enum {
 };
 
 /* Left as a loop, this becomes one vector instruction on a PC; unrolled, it does not. */
-#define FOR_EACH_TAP(i) _Pragma("GCC unroll 1") for (int (i) = 0; (i) < TAPS; (i)++)
+#define FOR_EACH_TAP(i) _Pragma("GCC unroll 1") for (int(i) = 0; (i) < TAPS; (i)++)
 
 static inline unsigned width_of(uint32_t value) { return value ? 32 - (unsigned)__builtin_clz(value) : 0; }
 static inline uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }

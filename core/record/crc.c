@@ -2,10 +2,12 @@
 
 #include "core/record/bytes.h"
 
-/* A CRC is linear, so two tables of 16, for the halves of a byte, do the work of one of 256. The compiler fills them. */
-#define BIT(x) (((x) >> 1) ^ (((x) & 1) * 0xEDB88320U))
+/* A CRC is linear, so two tables of 16, for the halves of a byte, do the work of one of 256. The compiler fills them.
+ */
+#define BIT(x) (((x) >> 1) ^ (((x)&1) * 0xEDB88320U))
 #define HIGH(x) BIT(BIT(BIT(BIT(x))))
-#define LOW(x) (((x) & 1) * 0x77073096U ^ ((x) >> 1 & 1) * 0xEE0E612CU ^ ((x) >> 2 & 1) * 0x076DC419U ^ ((x) >> 3) * 0x0EDB8832U)
+#define LOW(x)                                                                                                         \
+    (((x)&1) * 0x77073096U ^ ((x) >> 1 & 1) * 0xEE0E612CU ^ ((x) >> 2 & 1) * 0x076DC419U ^ ((x) >> 3) * 0x0EDB8832U)
 #define FOUR(f, x) f(x), f((x) + 1), f((x) + 2), f((x) + 3)
 #define SIXTEEN(f) FOUR(f, 0U), FOUR(f, 4U), FOUR(f, 8U), FOUR(f, 12U)
 

@@ -7,12 +7,15 @@
 
 enum {
     BLOCKS_PER_DESCRIPTION = 32, /* For each stream: repeating the descriptions then costs under 1 %. */
+    WAVEFORM_HZ = 10,
     SMALLEST_BUFFER = 32,
     MOST_FRAME_BYTES = 6, /* For each channel, in a block's first frame. */
     GROWTH_BYTES = 2      /* While a block is open, its number and its count of frames may each grow by a byte. */
 };
 
-static size_t usable(size_t buffer_size) { return buffer_size < VK_BLOCK_MOST_BYTES ? buffer_size : VK_BLOCK_MOST_BYTES; }
+static size_t usable(size_t buffer_size) {
+    return buffer_size < VK_BLOCK_MOST_BYTES ? buffer_size : VK_BLOCK_MOST_BYTES;
+}
 
 static void note(vk_recorder *recorder, vk_status status) {
     if (recorder->failure == VK_OK) recorder->failure = status;
@@ -28,13 +31,14 @@ static size_t pack_head(const vk_recorder *recorder, vk_block_type type, const v
     vk_pack_head(&packer, &(vk_block_head){type, progress->blocks, progress->parts - 1, progress->uncertain,
                                            stream ? stream->latest.time_us : progress->time_us});
     if (!stream) return packer.size;
-    vk_pack_samples(&packer, &(vk_samples_head){.stream = (uint16_t)(stream - recorder->config.streams),
-                                                .channel_count = stream->channel_count,
-                                                .first_frame = stream->first_frame,
-                                                .frame_count = stream->frame_count,
-                                                .has_opening = stream->opens_run && stream->opening.frame < stream->latest.frame,
-                                                .opening = stream->opening,
-                                                .latest = stream->latest});
+    vk_pack_samples(&packer,
+                    &(vk_samples_head){.stream = (uint16_t)(stream - recorder->config.streams),
+                                       .channel_count = stream->channel_count,
+                                       .first_frame = stream->first_frame,
+                                       .frame_count = stream->frame_count,
+                                       .has_opening = stream->opens_run && stream->opening.frame < stream->latest.frame,
+                                       .opening = stream->opening,
+                                       .latest = stream->latest});
     return packer.size;
 }
 
@@ -162,7 +166,8 @@ static bool add_frame(vk_recorder *recorder, vk_stream *stream, const int32_t *f
         vk_codec_restart(stream->states, stream->channel_count);
     }
     if (first || stream->has_coming) measure_room(recorder, stream);
-    if (!vk_codec_encode(stream->states, stream->channel_count, frame, stream->buffer, &stream->bit_count, stream->most_bits)) {
+    if (!vk_codec_encode(stream->states, stream->channel_count, frame, stream->buffer, &stream->bit_count,
+                         stream->most_bits)) {
         stream->latest = before;
         return false;
     }
@@ -174,7 +179,8 @@ static bool add_frame(vk_recorder *recorder, vk_stream *stream, const int32_t *f
 
 static uint16_t most_frames(const vk_stream *stream) {
     uint64_t ms = stream->block_ms;
-    if (stream->frames >= stream->seconds && (ms == 0 || ms > VK_BLOCK_MOST_MS)) ms = VK_BLOCK_MOST_MS;
+    bool is_waveform = stream->frames / WAVEFORM_HZ >= stream->seconds;
+    if (ms == 0 ? stream->frames >= stream->seconds : is_waveform && ms > VK_BLOCK_MOST_MS) ms = VK_BLOCK_MOST_MS;
     if (ms == 0 || stream->frames == 0) return VK_BLOCK_MOST_FRAMES;
     uint64_t frames = ms * stream->frames / (1000 * (uint64_t)stream->seconds);
     return frames < 1 ? 1 : frames < VK_BLOCK_MOST_FRAMES ? (uint16_t)frames : VK_BLOCK_MOST_FRAMES;

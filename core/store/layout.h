@@ -16,7 +16,15 @@
 #define VK_NO_PAGE UINT32_MAX
 
 /* What the memory is doing for us. */
-typedef enum { VK_JOB_NONE, VK_JOB_ERASE_BANK, VK_JOB_SAVE, VK_JOB_WIPE, VK_JOB_PAGE, VK_JOB_LAST_PAGE, VK_JOB_DRAFT } vk_store_job;
+typedef enum {
+    VK_JOB_NONE,
+    VK_JOB_ERASE_BANK,
+    VK_JOB_SAVE,
+    VK_JOB_WIPE,
+    VK_JOB_PAGE,
+    VK_JOB_LAST_PAGE,
+    VK_JOB_DRAFT
+} vk_store_job;
 
 /* Drafts take turns in the two pages after the log's next. */
 enum { VK_DRAFT_PAGES = 2 };

@@ -39,7 +39,8 @@ static vk_status read_slot(vk_store *store, unsigned bank, uint32_t slot, bool *
     for (size_t at = 0, size = store->config.medium.page_size; at < sizeof store->state; at += size) {
         bool page_blank;
         VK_TRY(vk_store_is_blank(store, place++, &page_blank));
-        memcpy(store->state + at, store->config.page, size < sizeof store->state - at ? size : sizeof store->state - at);
+        memcpy(store->state + at, store->config.page,
+               size < sizeof store->state - at ? size : sizeof store->state - at);
         *blank &= page_blank;
     }
     return VK_OK;
@@ -62,7 +63,9 @@ static vk_status survey_bank(vk_store *store, unsigned bank, bank_survey *survey
         survey->sequence = sequence;
         survey->slot = slot;
     }
-    store->next_slot[bank] = (uint16_t)(vk_store_is_flash(store) ? survey->used_slots : survey->sequence ? survey->slot + 1 : 0);
+    store->next_slot[bank] = (uint16_t)(vk_store_is_flash(store) ? survey->used_slots
+                                        : survey->sequence       ? survey->slot + 1
+                                                                 : 0);
     return VK_OK;
 }
 

@@ -119,7 +119,8 @@ static vk_status try_block(vk_store *store, uint32_t id, uint64_t offset, bool o
     }
     *taken = crc == VK_CRC_RESIDUE;
     if (*taken && of_start) progress->start = start;
-    if (*taken && !of_start) *progress = (vk_record_progress){start, head.number + 1, head.part + 1, head.uncertain, head.time_us};
+    if (*taken && !of_start)
+        *progress = (vk_record_progress){start, head.number + 1, head.part + 1, head.uncertain, head.time_us};
     return VK_OK;
 }
 

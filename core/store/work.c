@@ -33,7 +33,8 @@ static vk_status start_save(vk_store *store) {
             return start_erase(store, VK_JOB_ERASE_BANK, vk_store_slot_place(store, bank, 0), store->bank_pages);
         store->next_slot[bank] = 0;
     }
-    size_t page_size = store->config.medium.page_size, at = store->save_page * page_size, left = sizeof store->state - at;
+    size_t page_size = store->config.medium.page_size, at = store->save_page * page_size,
+           left = sizeof store->state - at;
     memset(store->config.page, 0xFF, page_size);
     memcpy(store->config.page, store->state + at, left < page_size ? left : page_size);
     uint32_t place = vk_store_slot_place(store, bank, store->next_slot[bank]) + store->save_page++;

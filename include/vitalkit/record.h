@@ -16,7 +16,7 @@
 enum {
     VK_STREAM_MOST_CHANNELS = 16,
     VK_BLOCK_MOST_BYTES = 32768,
-    VK_BLOCK_MOST_MS = 4000, /* For a stream of one frame a second or more. */
+    VK_BLOCK_MOST_MS = 4000, /* Below one frame a second, a block is only closed when it is full. */
     VK_EVENT_MOST_VALUES = 3
 };
 
@@ -95,7 +95,7 @@ typedef struct {
     vk_channel_state *states; /* One for each channel. */
     uint8_t channel_count;
     uint32_t frames, seconds; /* The nominal rate: 500 and 1, or 1 and 180. No frames: VK_KIND_INTERVALS. */
-    uint16_t block_ms;        /* Closes a block sooner than VK_BLOCK_MOST_MS; 0 does not. */
+    uint16_t block_ms;        /* 0 for the usual. Only below 10 frames a second may a block be made longer. */
     uint8_t *buffer;          /* For the open block, which is closed when it fills this. */
     size_t buffer_size;       /* At least 32 + 6 for each channel; from 128 a channel, little is lost to headers. */
 
@@ -140,7 +140,8 @@ typedef struct {
 vk_status vk_recorder_init(vk_recorder *recorder, const vk_recorder_config *config);
 
 /* Says when the stream's next frame was taken. Call it before every push, or as often as the time is known: each
- * block keeps its last stamp, and readers draw straight lines between them. With none, frames follow the nominal rate. */
+ * block keeps its last stamp, and readers draw straight lines between them. With none, frames follow the nominal rate.
+ */
 void vk_recorder_stamp(vk_recorder *recorder, size_t stream, int64_t time_us);
 
 /* Frames one after the other; a sample is any int32_t, or VK_MISSING. The blocks do not depend on the pieces. */
