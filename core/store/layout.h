@@ -5,13 +5,7 @@
 
 #include "core/store/page.h"
 #include "core/store/state.h"
-
-/* Returns from the caller unless the call answers VK_OK. */
-#define VK_TRY(call)                                                                                                   \
-    do {                                                                                                               \
-        vk_status tried = (call);                                                                                      \
-        if (tried != VK_OK) return tried;                                                                              \
-    } while (0)
+#include "core/try.h"
 
 #define VK_NO_PAGE UINT32_MAX
 

@@ -4,7 +4,6 @@
 #include "core/store/layout.h"
 
 enum {
-    SMALLEST_PAGE = 64,
     SMALLEST_LOG_PAGES = 8,
     CARD_SLOTS = 8,   /* In a bank, where a state takes one page, */
     EEPROM_SLOTS = 2, /* and where it takes several of the few that there are. */
@@ -15,7 +14,7 @@ enum {
 static vk_status lay_out(vk_store *store) {
     const vk_medium *medium = &store->config.medium;
     if (!medium->read || !medium->write || !store->config.page || !store->config.queue ||
-        medium->page_size < SMALLEST_PAGE || medium->page_size > VK_PAGE_MOST_BYTES ||
+        medium->page_size < VK_PAGE_LEAST_BYTES || medium->page_size > VK_PAGE_MOST_BYTES ||
         store->config.queue_size < medium->page_size || medium->erase_size % medium->page_size != 0 ||
         (vk_store_is_flash(store) && (!medium->erase || medium->erase_size < VK_STORE_STATE_BYTES)))
         return VK_ERR_ARGUMENT;

@@ -10,7 +10,7 @@ typedef enum {
     VK_PAGE_DRAFT
 } vk_page_kind;
 
-enum { VK_PAGE_FIRST_BYTE = 0xB7, VK_PAGE_SERIALS = 64, VK_PAGE_MOST_BYTES = 4096 };
+enum { VK_PAGE_FIRST_BYTE = 0xB7, VK_PAGE_SERIALS = 64, VK_PAGE_LEAST_BYTES = 64, VK_PAGE_MOST_BYTES = 4096 };
 
 typedef struct {
     vk_page_kind kind;

@@ -1,14 +1,10 @@
 /* Reading recordings. The log's pages are in the order of their recording and offset, so it can be bisected. */
 #include <string.h>
 
-#include "core/record/block.h"
-#include "core/record/crc.h"
+#include "core/record/summary.h"
 #include "core/store/layout.h"
 
-enum {
-    NEIGHBOURS = 3, /* Pages that are tried, one by one, before bisecting. */
-    PIECE_BYTES = 64
-};
+enum { NEIGHBOURS = 3 }; /* Pages that are tried, one by one, before bisecting. */
 
 /* Moves *index to the first whole page from there on, or to `end`. */
 static vk_status next_whole(vk_store *store, uint32_t *index, uint32_t end, vk_page *page) {
@@ -99,52 +95,19 @@ vk_status vk_store_read(vk_store *store, uint32_t id, uint64_t offset, uint8_t *
     return VK_OK;
 }
 
-/* Takes what a whole block at this offset tells of the recording: its start if `of_start`, else how far it got. */
-static vk_status try_block(vk_store *store, uint32_t id, uint64_t offset, bool of_start, vk_record_progress *progress,
-                           bool *taken) {
-    uint8_t piece[PIECE_BYTES] = {0};
-    size_t count;
-    VK_TRY(vk_store_read(store, id, offset, piece, sizeof piece, &count));
-    size_t size = vk_block_size(piece);
-    vk_unpacker unpacker = {.bytes = piece, .size = count};
-    vk_block_head head = vk_unpack_head(&unpacker);
-    uint8_t version;
-    vk_record_start start = of_start ? vk_unpack_start(&unpacker, &version) : progress->start;
-    if (size == 0 || unpacker.failed || (of_start && head.type != VK_BLOCK_RECORDING)) return VK_OK;
-    uint32_t crc = 0;
-    for (size_t done = 0; done < size; done += count) {
-        VK_TRY(vk_store_read(store, id, offset + done, piece, at_most(size - done, sizeof piece), &count));
-        if (count == 0) return VK_OK;
-        crc = vk_crc32(crc, piece, count);
-    }
-    *taken = crc == VK_CRC_RESIDUE;
-    if (*taken && of_start) progress->start = start;
-    if (*taken && !of_start)
-        *progress = (vk_record_progress){start, head.number + 1, head.part + 1, head.uncertain, head.time_us};
-    return VK_OK;
-}
+typedef struct {
+    vk_store *store;
+    uint32_t id;
+} stored_recording;
 
-/* Goes forwards to the first block that describes the recording, or backwards to the last of all. */
-static vk_status search(vk_store *store, uint32_t id, uint64_t size, bool of_start, vk_record_progress *progress) {
-    bool taken = false;
-    for (uint64_t done = 0; done < size && !taken;) {
-        uint8_t piece[PIECE_BYTES];
-        size_t count = at_most(sizeof piece, size - done), got;
-        uint64_t from = of_start ? done : size - done - count;
-        VK_TRY(vk_store_read(store, id, from, piece, count, &got));
-        for (size_t i = 0; i < got && !taken; i++) {
-            size_t at = of_start ? i : got - 1 - i;
-            if (piece[at] == VK_BLOCK_FIRST_BYTE) VK_TRY(try_block(store, id, from + at, of_start, progress, &taken));
-        }
-        done += count;
-    }
-    return VK_OK;
+static vk_status read_stored(void *user, uint64_t offset, uint8_t *bytes, size_t size, size_t *count) {
+    const stored_recording *recording = user;
+    return vk_store_read(recording->store, recording->id, offset, bytes, size, count);
 }
 
 vk_status vk_store_summarise(vk_store *store, uint32_t id, vk_record_progress *progress) {
     vk_store_entry entry;
     *progress = (vk_record_progress){0};
     VK_TRY(vk_store_find(store, id, &entry));
-    VK_TRY(search(store, id, entry.size, false, progress));
-    return search(store, id, entry.size, true, progress);
+    return vk_summarise(&(vk_byte_source){read_stored, &(stored_recording){store, id}, entry.size}, progress);
 }

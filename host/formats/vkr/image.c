@@ -7,12 +7,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/record/summary.h"
 #include "core/store/page.h"
 #include "core/store/state.h"
+#include "core/try.h"
 #include "host/base/memory.h"
 
 enum {
     MOST_GAP_BYTES = VK_PAGE_MOST_BYTES, /* Between the pages of a run. */
+    MOST_RUN_BYTES = 128 << 10,
     LOOK_AHEAD_BYTES = VK_PAGE_MOST_BYTES,
     /* A large card is mostly empty. After so much with nothing of ours, only a window in each stride is looked at. */
     LARGE_BYTES = 1 << 30,
@@ -24,6 +27,7 @@ enum {
 typedef struct vk_image_run {
     vk_page page; /* The first one's, but with the last one's kind and the size of all. */
     int64_t from, to;
+    uint32_t page_count;
 } run;
 
 typedef struct {
@@ -59,12 +63,13 @@ static void take_page(vk_image *image, const vk_page *page, int64_t from, int64_
     run *last = image->run_count > 0 ? &image->runs[image->run_count - 1] : NULL;
     if (last && last->page.kind == VK_PAGE_DATA && page->kind != VK_PAGE_DRAFT && page->volume == last->page.volume &&
         page->id == last->page.id && page->offset == last->page.offset + last->page.size &&
-        from - last->to <= MOST_GAP_BYTES) {
+        from - last->to <= MOST_GAP_BYTES && from - last->from < MOST_RUN_BYTES) {
         last->page.kind = page->kind;
         last->page.size += page->size;
         last->to = to;
+        last->page_count++;
     } else {
-        *VK_APPEND(image->runs, image->run_count) = (run){*page, from, to};
+        *VK_APPEND(image->runs, image->run_count) = (run){*page, from, to, page->kind != VK_PAGE_DRAFT};
     }
 }
 
@@ -162,7 +167,36 @@ static void gather(const search *found) {
         last->run_count++;
         image->runs[kept++] = image->runs[i];
     }
+    image->run_count = kept;
     for (size_t i = 0; i + 1 < image->count; i++) image->recordings[i].finished = true;
+}
+
+/* As if it were mounted, where a state is left that makes sense. */
+static void describe_store(const search *found) {
+    vk_image *image = found->image;
+    vk_store *store = &image->store;
+    uint32_t page_size = vk_state_get(found->state, VK_STATE_PAGE_SIZE);
+    if (page_size < VK_PAGE_LEAST_BYTES || page_size > VK_PAGE_MOST_BYTES) return;
+    memcpy(store->state, found->state, sizeof store->state);
+    store->mounted = true;
+    store->log_pages = vk_state_get(store->state, VK_STATE_LOG_PAGES);
+    uint64_t pages = store->log_pages + 2 * (uint64_t)vk_state_get(store->state, VK_STATE_BANK_PAGES);
+    store->config.medium = (vk_medium){.size = pages * page_size, .page_size = (uint16_t)page_size};
+    for (size_t i = 0; i < image->run_count; i++) store->used_pages += image->runs[i].page_count;
+    if (store->used_pages > store->log_pages) store->used_pages = store->log_pages;
+    const vk_image_recording *last = image->count > 0 ? &image->recordings[image->count - 1] : NULL;
+    store->last_id = last ? last->id : vk_state_get(store->state, VK_STATE_FIRST_ID) - 1;
+    store->open = last && !last->finished;
+}
+
+typedef struct {
+    vk_image *image;
+    const vk_image_recording *recording;
+} source;
+
+static vk_status read_source(void *user, uint64_t offset, uint8_t *bytes, size_t size, size_t *count) {
+    const source *from = user;
+    return vk_image_read(from->image, from->recording, offset, bytes, size, count);
 }
 
 bool vk_image_open(vk_image *image, const char *path, vk_error *error) {
@@ -171,6 +205,12 @@ bool vk_image_open(vk_image *image, const char *path, vk_error *error) {
     search found = {.image = image};
     search_image(&found);
     gather(&found);
+    describe_store(&found);
+    for (size_t i = 0; i < image->count; i++) {
+        vk_image_recording *recording = &image->recordings[i];
+        vk_summarise(&(vk_byte_source){read_source, &(source){image, recording}, recording->size},
+                     &recording->progress);
+    }
     if (!found.is_later_version && (found.has_state || image->count > 0)) return true;
     vk_image_close(image);
     if (found.is_later_version)
@@ -186,19 +226,57 @@ void vk_image_close(vk_image *image) {
     *image = (vk_image){0};
 }
 
+/* The recording's first run that ends after this offset. */
+static const run *find_run(const vk_image *image, const vk_image_recording *recording, uint64_t offset) {
+    const run *low = image->runs + recording->first_run, *high = low + recording->run_count - 1;
+    while (low < high) {
+        const run *middle = low + (high - low) / 2;
+        if (middle->page.offset + middle->page.size <= offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* From one page or one hole; *size becomes how much that was. The cursor spares going through the run again. */
+static vk_status read_piece(vk_image *image, const run *pages, uint64_t offset, uint8_t *bytes, size_t *size) {
+    if (offset < pages->page.offset) {
+        if (*size > pages->page.offset - offset) *size = (size_t)(pages->page.offset - offset);
+        memset(bytes, 0, *size);
+        return VK_OK;
+    }
+    int64_t at = image->cursor.run == pages && image->cursor.offset <= offset ? image->cursor.at : pages->from, page_at;
+    vk_page page;
+    do {
+        if (!next_page(&image->window, &at, pages->to, &page, &page_at, NULL) || page.id != pages->page.id ||
+            page.offset > offset)
+            return VK_ERR_IO;
+    } while (page.offset + page.size <= offset);
+    size_t left = (size_t)(page.offset + page.size - offset);
+    if (*size > left) *size = left;
+    memcpy(bytes, page.bytes + (offset - page.offset), *size);
+    image->cursor = *size == left ? (struct vk_image_cursor){pages, offset + left, at}
+                                  : (struct vk_image_cursor){pages, page.offset, page_at};
+    return VK_OK;
+}
+
+vk_status vk_image_read(vk_image *image, const vk_image_recording *recording, uint64_t offset, uint8_t *bytes,
+                        size_t size, size_t *count) {
+    for (*count = 0; *count < size && offset < recording->size;) {
+        size_t piece = size - *count;
+        VK_TRY(read_piece(image, find_run(image, recording, offset), offset, bytes + *count, &piece));
+        *count += piece, offset += piece;
+    }
+    return VK_OK;
+}
+
 bool vk_image_copy(vk_image *image, const vk_image_recording *recording, uint64_t offset, FILE *file, vk_error *error) {
-    for (size_t i = 0; i < recording->run_count; i++) {
-        const run *pages = &image->runs[recording->first_run + i];
-        for (; offset < pages->page.offset; offset++) putc(0, file);
-        vk_page page;
-        for (int64_t at = pages->from, page_at; offset < pages->page.offset + pages->page.size;) {
-            if (!next_page(&image->window, &at, pages->to, &page, &page_at, NULL) || page.id != recording->id ||
-                page.offset > offset)
-                return vk_fail(error, "%s: changed or failed while it was read; try again", image->window.input.path);
-            if (page.offset + page.size <= offset) continue;
-            fwrite(page.bytes + (offset - page.offset), 1, page.offset + page.size - offset, file);
-            offset = page.offset + page.size;
-        }
+    uint8_t bytes[16384];
+    for (size_t count; offset < recording->size; offset += count) {
+        if (vk_image_read(image, recording, offset, bytes, sizeof bytes, &count) != VK_OK)
+            return vk_fail(error, "%s: changed or failed while it was read; try again", image->window.input.path);
+        fwrite(bytes, 1, count, file);
     }
     return true;
 }
