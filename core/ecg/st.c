@@ -16,6 +16,7 @@ enum {
     PEAK = 16,     /* The beat's time among the points. */
     QRS_CORE = 3,  /* Points on each side of the peak that belong to even the narrowest QRS. */
     ST_POINTS = 4, /* From the first flat point, which the bins' blur puts 20 ms after the QRS, to 60 ms after it. */
+    EARLIEST_ONSET = PEAK - 11,
     BEAT_BINS = VK_ST_POINTS / 2 + 2,
     LONGEST_INTERVAL_MS = 2000, /* Over a longer one, a straight line is no guess at the wander. */
     SHAPE_BEATS = 16,
@@ -30,7 +31,8 @@ enum {
     USUAL_WINDOWS = 180 /* Half an hour: slow against ischaemia, quick against a drying electrode. */
 };
 
-static const float FLAT_SHARE = 0.12f; /* Of the QRS's steepest slope. */
+/* Flat, as a share of the QRS's steepest slope. A blurred Q wave must not pass for it, and a rising ST segment must. */
+static const float FLAT_BEFORE = 0.035f, FLAT_AFTER = 0.12f;
 static const int64_t WINDOW_US = VK_ST_WINDOW_MS * INT64_C(1000), BIN_US = BIN_MS * INT64_C(1000);
 
 vk_status vk_st_init(vk_st *st, const vk_st_config *config) {
@@ -141,8 +143,8 @@ static void measure_beat(vk_st *st, int64_t time_us) {
     for (int k = 0; k < VK_ST_POINTS; k++) st->shape_uv[k] += share * (points[k] - st->shape_uv[k]);
     for (int k = PEAK - 2 * QRS_CORE; k < PEAK + 2 * QRS_CORE; k++)
         steepest = vk_maxf(steepest, fabsf(st->shape_uv[k + 1] - st->shape_uv[k]));
-    const int before = flat_point(st->shape_uv, FLAT_SHARE * steepest, -1, 2) - 1;
-    const int after = flat_point(st->shape_uv, FLAT_SHARE * steepest, 1, VK_ST_POINTS - 1 - ST_POINTS) + ST_POINTS;
+    const int before = flat_point(st->shape_uv, FLAT_BEFORE * steepest, -1, EARLIEST_ONSET) - 1;
+    const int after = flat_point(st->shape_uv, FLAT_AFTER * steepest, 1, VK_ST_POINTS - 1 - ST_POINTS) + ST_POINTS;
     if (st->beat_count < VK_ST_BEATS)
         st->levels_uv[st->beat_count++] = (int16_t)vk_clampf(points[after] - points[before], -INT16_MAX, INT16_MAX);
 }

@@ -17,9 +17,12 @@ enum {
 
 /* A mark that the network is less sure of than this is not given: 60, 60, 32, 40 and 72 ms. */
 static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 8, 10, 18};
-static const float LEAST_CHANCE = 0.5f;
+static const float LEAST_CHANCE = 0.2f;
 static const float LEAST_QRS_LIKENESS = 0.75f, QRS_GAIN_RANGE = 2;
 static const float LEAST_P_GAIN = 0.25f;
+/* How far a beat's P wave may typically be from the median's height, as a share of it: more if the network is sure. */
+static const float P_SCATTER = 0.25f, SURE_P_SCATTER = 0.6f, SURE_P_CHANCE = 0.95f;
+static const size_t FEWEST_WITNESSES = 4;
 
 float vk_wave_level(const float *beat) {
     float sum = 0;
@@ -58,6 +61,17 @@ static void put_in_order(float *marks) {
     if (!(marks[VK_T_END] > marks[VK_QRS_END])) marks[VK_T_END] = NAN;
 }
 
+/* The median of a few beats of fibrillation may show a bump too, but the beats themselves do not agree on it. */
+static bool p_is_real(const vk_wave_model *model, float chance, const vk_wave_beat *beats, size_t count) {
+    float misses[VK_MODEL_MOST_BEATS];
+    for (size_t b = 0; b < count; b++) {
+        const float gain = vk_pattern_gain(&model->p, beats[b].samples);
+        misses[b] = isnan(gain) ? 1 : fabsf(gain - 1);
+    }
+    const float scatter = vk_median(misses, count);
+    return chance >= SURE_P_CHANCE ? scatter <= SURE_P_SCATTER : count >= FEWEST_WITNESSES && scatter <= P_SCATTER;
+}
+
 void vk_wave_model_learn(vk_wave_model *model, const vk_wave_network *network, const vk_wave_beat *beats,
                          size_t count) {
     float median[VK_WAVE_LENGTH], *marks = model->marks;
@@ -70,9 +84,11 @@ void vk_wave_model_learn(vk_wave_model *model, const vk_wave_network *network, c
     }
     put_in_order(marks);
     vk_wave_model_seed(model, median);
-    if (!isnan(marks[VK_P_END]))
+    if (!isnan(marks[VK_P_END])) {
         vk_pattern_make(&model->p, median, marks[VK_P_ONSET] - P_SKIRT,
                         vk_minf(marks[VK_P_END] + P_SKIRT, marks[VK_QRS_ONSET]));
+        if (!p_is_real(model, found[VK_P_ONSET].chance, beats, count)) marks[VK_P_ONSET] = marks[VK_P_END] = NAN;
+    }
     if (!isnan(marks[VK_T_END]))
         vk_pattern_make(&model->t, median, vk_maxf(marks[VK_T_END] - T_BEFORE_END, marks[VK_QRS_END]),
                         marks[VK_T_END] + T_AFTER_END);

@@ -69,3 +69,5 @@ vk_pattern_fit vk_pattern_find(const vk_pattern *pattern, const float *beat) {
     fit.shift += (float)moved;
     return fit;
 }
+
+float vk_pattern_gain(const vk_pattern *pattern, const float *beat) { return project(pattern, beat + pattern->from).gain; }

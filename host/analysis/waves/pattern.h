@@ -22,4 +22,7 @@ void vk_pattern_make(vk_pattern *pattern, const float *beat, float from, float t
 /* Reads up to VK_PATTERN_FURTHEST samples on either side of the pattern's place in `beat`. */
 vk_pattern_fit vk_pattern_find(const vk_pattern *pattern, const float *beat);
 
+/* The gain at the pattern's own place. */
+float vk_pattern_gain(const vk_pattern *pattern, const float *beat);
+
 #endif
