@@ -29,8 +29,8 @@ vk_status vk_device_set_clock(vk_device *device, int64_t time_us);
 /* ---- Recording. ---- */
 
 /* A mode of 0 is the saved one, and a duration of 0 likewise. VK_ERR_STATE while recording. Otherwise session.end says
- * why it was refused: VK_ERR_STATE for the cable or the battery, VK_ERR_FULL, or the memory's error. After VK_OK it
- * may still come to nothing, as without a finger: the device is then idle again, and session.end says why. */
+ * why it was refused: VK_ERR_STATE for the cable or the battery, or the memory's error. After VK_OK it
+ * may still come to nothing, as without a finger or room: the device is then idle again, and session.end says why. */
 vk_status vk_device_start(vk_device *device, vk_mode mode, uint32_t duration_ms);
 
 /* VK_ERR_STATE unless it is recording. */

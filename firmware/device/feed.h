@@ -20,27 +20,27 @@ struct vk_feed {
 };
 
 /* On VK_NOTICE_DESCRIBE: gives the feed a stream. The room holds the codec's states and the open block. */
-void vk_feed_store(vk_device *device, vk_feed *feed, void *room, size_t room_size);
+void vk_feed_store(vk_part *part, vk_feed *feed, void *room, size_t room_size);
 #define VK_FEED_ROOM(channels, block_bytes) ((channels) * sizeof(vk_channel_state) + (block_bytes))
 
 /* Its first frame is due at from_us. */
 void vk_feed_open(vk_device *device, vk_feed *feed, int64_t from_us);
 void vk_feed_close(vk_device *device, vk_feed *feed);
 
-/* The first of the frames was taken at time_us. */
+/* The first of the frames was taken at time_us. Without frames, it is a gap. */
 void vk_feed_push(vk_device *device, vk_feed *feed, const int32_t *frames, size_t count, int64_t time_us);
 
-/* A gap: of a known number of frames, or of all that were due a whole period or more before time_us. */
-void vk_feed_skip(vk_device *device, vk_feed *feed, uint32_t count);
+/* A gap, of all frames that were due a whole period or more before time_us. */
 void vk_feed_skip_until(vk_device *device, vk_feed *feed, int64_t time_us);
 
 /* Marks in the recording what has changed, as of the next frame. */
 void vk_feed_set_channels_off(vk_device *device, vk_feed *feed, uint8_t channels_off);
 
-/* For listeners. The first channel of a kind, or -1; and how many of that kind follow one another from there. */
+/* For listeners. The first channel of a kind, or -1; and how many there are, which follow one another. */
 int vk_feed_find(const vk_feed *feed, vk_kind kind);
 size_t vk_feed_count(const vk_feed *feed, vk_kind kind);
 uint32_t vk_feed_rate_millihertz(const vk_feed *feed);
+int64_t vk_feed_nominal_period_ns(const vk_feed *feed);
 
 /* From an analyser's time, counted from the first frame at the nominal rate, to the bus's clock: for recent times. */
 int64_t vk_feed_time(const vk_feed *feed, int64_t nominal_us);

@@ -10,6 +10,7 @@
 
 #define VK_US_PER_MS INT64_C(1000)
 #define VK_US_PER_S INT64_C(1000000)
+#define VK_NO_PIN VK_PINS
 
 /* What is on the board. The numbers are fixed: the error log stores them. */
 typedef enum {
@@ -40,7 +41,6 @@ typedef struct vk_feed vk_feed;
 typedef enum {
     VK_NOTICE_STATE,      /* The device's state has changed. */
     VK_NOTICE_SETTINGS,   /* They were loaded or changed. */
-    VK_NOTICE_TEST,       /* A part with hardware sets its health to VK_BUSY until it has tried it. */
     VK_NOTICE_DESCRIBE,   /* A recording is about to begin: now add streams and facts. */
     VK_NOTICE_FEED_OPENS, /* feed */
     VK_NOTICE_FRAMES,     /* feed, frames, count, and time_us of the first. For a gap, frames is NULL. */
@@ -76,7 +76,8 @@ typedef struct {
     /* May come inside another part's step, or another notice: so it must not start, stop or read a recording, and
      * after VK_NOTICE_BLOCK it must not add to one. */
     void (*notice)(vk_part *part, const vk_notice *notice);
-    bool (*interrupt)(vk_part *part, vk_interrupt line);
+    bool (*interrupt)(vk_part *part); /* Of a sensor: as vk_device_interrupt, */
+    vk_interrupt line;                /* for this line. */
     const void *methods; /* Of its family: see sensor.h, probe.h and storage.h. */
 } vk_part_type;
 
@@ -98,6 +99,8 @@ struct vk_part {
     const vk_fitting *fitting;
     uint8_t health;   /* A vk_status. The device waits, to start or to end a test, while any part's is VK_BUSY. */
     uint8_t failures; /* In a row. */
+    bool has_worked;
+    uint32_t quiet_until_s;
 };
 
 /* The fitting's room_size bytes, aligned as an int64_t is. */
@@ -106,6 +109,9 @@ static inline void *vk_part_room(const vk_part *part) { return (uint8_t *)part->
 static inline uint8_t vk_part_address(const vk_part *part, uint8_t usual) {
     return part->fitting->address ? part->fitting->address : usual;
 }
+
+/* Its health is VK_BUSY until it fails or succeeds: for a test, or before a recording. */
+void vk_part_try(vk_part *part);
 
 /* Logs and announces a fault, unless it is the last one going on. Returns when to try again. */
 int64_t vk_part_fail(vk_part *part, vk_status status);

@@ -57,6 +57,9 @@ typedef struct {
     int64_t sync_us;
     bool open;    /* The recorder takes samples and events. */
     bool resumed; /* After a loss of power. */
+    bool has_working_sensor, has_lost_blocks;
+    vk_status refusal; /* The last of the store's. */
+    uint32_t reserve;  /* The bytes that ending it may take. */
     vk_record_progress progress;
     uint8_t stream_count, channel_count, fact_count;
     vk_recorder recorder;
@@ -76,13 +79,15 @@ struct vk_device {
     int64_t state_us; /* When the state last changed. */
     vk_device_state state;
     bool step_again; /* Something has changed that a part stepped earlier may care about. */
-    bool charging, has_peer;
+    bool charging, full; /* The cable is in; the battery is full. */
+    bool has_peer;
     int64_t attended_us;      /* The last sign of a person: a press, a peer, the end of a recording. */
     int64_t peer_lost_us;     /* Or the start of the recording, if that is later. */
     int64_t bonding_until_us; /* New bonds are accepted before this time. */
-    int64_t report_us;
+    int64_t report_us, self_start_us;
     vk_settings settings;
     vk_plan plan;
+    bool settings_known; /* They were loaded, or set: another card does not change them. */
     bool settings_unsaved;
     vk_progress progress; /* The latest. */
     int32_t vitals[VK_VITALS];
@@ -115,6 +120,15 @@ bool vk_device_pin(const vk_device *device, vk_pin pin);
 void vk_device_set_pin(const vk_device *device, vk_pin pin, bool active);
 
 void vk_device_enter(vk_device *device, vk_device_state state);
+
+/* A person is there: it wakes, and advertises. */
+void vk_device_attend(vk_device *device);
+
+/* No part's health is VK_BUSY. */
+bool vk_device_parts_settled(const vk_device *device);
+
+/* Makes a set of vital signs unknown. */
+void vk_device_forget(vk_device *device, uint32_t vitals);
 
 /* These tell every part. A result is also kept in the recording. */
 void vk_device_tell(vk_device *device, const vk_notice *notice);

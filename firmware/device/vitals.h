@@ -29,6 +29,9 @@ typedef enum {
     VK_VITALS
 } vk_vital;
 
+/* A set of them is a uint32_t of these. */
+#define VK_VITAL_BIT(name) (UINT32_C(1) << VK_VITAL_##name)
+
 /* "heart_rate_bpm", "spo2_pct", ... */
 const char *vk_vital_name(vk_vital vital);
 

@@ -1,0 +1,77 @@
+#include "firmware/device/state.h"
+
+#include "firmware/device/session.h"
+
+const char *vk_device_state_name(vk_device_state state) {
+    static const char *const names[] = {"booting", "asleep",   "idle",      "testing",
+                                        "waiting", "starting", "measuring", "ending"};
+    return state <= VK_DEVICE_ENDING ? names[state] : "unknown";
+}
+
+const char *vk_end_name(vk_end end) {
+    static const char *const names[] = {"none", "done",  "peer", "button",    "battery",     "cable",
+                                        "full", "fault", "link", "no_finger", "no_channels", "power"};
+    return end <= VK_END_POWER ? names[end] : "unknown";
+}
+
+vk_part *vk_device_find(const vk_device *device, const vk_part_type *type) {
+    for (size_t i = 0; i < device->profile->part_count; i++)
+        if (device->profile->parts[i].type == type) return vk_device_part(device, i);
+    return NULL;
+}
+
+bool vk_device_parts_settled(const vk_device *device) {
+    for (size_t i = 0; i < device->profile->part_count; i++)
+        if (vk_device_part(device, i)->health == VK_BUSY) return false;
+    return true;
+}
+
+int64_t vk_device_time(const vk_device *device) { return device->port->bus.now_us(device->port->bus.user); }
+
+bool vk_device_clock(const vk_device *device, int64_t *time_us) {
+    return device->port->read_clock && device->port->read_clock(device->port->user, time_us);
+}
+
+bool vk_device_pin(const vk_device *device, vk_pin pin) {
+    return device->port->read_pin && device->port->read_pin(device->port->user, pin);
+}
+
+void vk_device_set_pin(const vk_device *device, vk_pin pin, bool active) {
+    if (pin != VK_NO_PIN && device->port->write_pin) device->port->write_pin(device->port->user, pin, active);
+}
+
+void vk_device_enter(vk_device *device, vk_device_state state) {
+    device->state = state;
+    device->state_us = vk_device_time(device);
+    device->step_again = true;
+    vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_STATE});
+}
+
+void vk_device_tell(vk_device *device, const vk_notice *notice) {
+    for (size_t i = 0; i < device->profile->part_count; i++) {
+        const vk_part_type *type = device->profile->parts[i].type;
+        if (type->notice) type->notice(vk_device_part(device, i), notice);
+    }
+}
+
+void vk_device_announce(vk_device *device, vk_progress progress) {
+    if (progress == VK_PROGRESS_NONE) return;
+    device->progress = progress;
+    device->step_again = true;
+    vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_PROGRESS, .value = (int32_t)progress});
+}
+
+void vk_device_report(vk_device *device, vk_vital vital, int32_t value) {
+    device->vitals[vital] = value;
+    vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_VITAL, .vital = vital, .value = value});
+}
+
+void vk_device_forget(vk_device *device, uint32_t vitals) {
+    for (int i = 0; i < VK_VITALS; i++)
+        if ((vitals >> i & 1) && device->vitals[i] != VK_MISSING) vk_device_report(device, (vk_vital)i, VK_MISSING);
+}
+
+void vk_device_conclude(vk_device *device, vk_vital vital, int32_t value) {
+    if (value != VK_MISSING && device->profile->spot) vk_session_keep(device, vital, value, device->session.end_us);
+    vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_RESULT, .vital = vital, .value = value});
+}
