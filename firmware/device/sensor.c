@@ -238,7 +238,7 @@ static void follow_state(vk_sensor *sensor) {
         configure(sensor);
         vk_part_try(part);
     } else if (part->fitting->always) {
-        return;
+        if (!sensor->feed.open) configure(sensor);
     } else if (state == VK_DEVICE_WAITING || state == VK_DEVICE_STARTING) {
         if (sensor->powered || (state == VK_DEVICE_WAITING && !part->fitting->waits_for_finger)) return;
         configure(sensor);

@@ -86,6 +86,11 @@ void vk_session_keep_setting(vk_device *device, vk_setting setting) {
     keep_fact(device, vk_setting_name(setting), value, device->session.from_us);
 }
 
+int64_t vk_session_next_slot(const vk_device *device, int64_t period_us) {
+    const vk_session *session = &device->session;
+    return session->origin_us + (session->from_us - session->origin_us + period_us - 1) / period_us * period_us;
+}
+
 vk_status vk_device_mark(vk_device *device, vk_event event) {
     if (device->state != VK_DEVICE_MEASURING) return VK_ERR_STATE;
     vk_session_event(device, event);

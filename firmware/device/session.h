@@ -10,6 +10,9 @@ int64_t vk_session_step(vk_device *device);
 /* Goes on with the recording that the store holds open. */
 void vk_session_resume(vk_device *device);
 
+/* The first time from the first sample on that is a whole number of periods into the recording. */
+int64_t vk_session_next_slot(const vk_device *device, int64_t period_us);
+
 /* On VK_NOTICE_DESCRIBE: a fact that is repeated through the recording. Both texts last as long as it does. */
 void vk_session_add_fact(vk_device *device, const char *key, const char *value);
 

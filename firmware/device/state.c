@@ -62,6 +62,7 @@ void vk_device_announce(vk_device *device, vk_progress progress) {
 }
 
 void vk_device_report(vk_device *device, vk_vital vital, int32_t value) {
+    if (value != device->vitals[vital]) device->step_again = true;
     device->vitals[vital] = value;
     vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_VITAL, .vital = vital, .value = value});
 }

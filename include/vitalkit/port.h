@@ -19,6 +19,7 @@ typedef enum {
     VK_PIN_ECG_SUPPLY, /* Of the ECG's front end and converter. */
     VK_PIN_ECG_CLOCK,  /* Their external oscillator. */
     VK_PIN_OPTICAL_SUPPLY,
+    VK_PIN_MOTION_SUPPLY,
     VK_PIN_THERMOMETER_SUPPLY,
     VK_PIN_MEMORY_SUPPLY,
     VK_PIN_CHARGER_CD, /* Active: the BQ25120's CD is high. */
@@ -62,7 +63,7 @@ typedef struct {
     /* Its now_us times everything: it counts the real-time clock's crystal, also in sleep. */
     vk_bus bus;
     vk_adc adc;
-    vk_medium memory; /* Internal flash, or a file. A profile with a card or an EEPROM does not use it. */
+    vk_medium memory; /* Internal flash; or a file, which then stands in for a profile's card. */
     vk_serial serial;
     vk_radio radio;
 

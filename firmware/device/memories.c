@@ -1,0 +1,37 @@
+#include "firmware/device/memories.h"
+
+static vk_status start_flash(vk_storage *storage, bool afresh, vk_medium *medium) {
+    (void)afresh;
+    *medium = storage->part.device->port->memory;
+    return medium->read ? VK_OK : VK_ERR_IO;
+}
+
+/* A port that has a memory of its own, such as a file, uses that in place of a card. */
+static vk_status start_card(vk_storage *storage, bool afresh, vk_medium *medium) {
+    vk_sd *card = &((vk_card_part *)storage)->driver;
+    const vk_port *port = storage->part.device->port;
+    if (port->memory.read || !port->bus.spi_exchange) return start_flash(storage, afresh, medium);
+    if (afresh) vk_sd_init(card, &port->bus, VK_SPI_CARD);
+    const vk_status status = vk_sd_start(card);
+    storage->due_us = card->chip.retry_us;
+    *medium = vk_sd_medium(card);
+    return status;
+}
+
+static vk_status start_eeprom(vk_storage *storage, bool afresh, vk_medium *medium) {
+    vk_cat24c128 *eeprom = &((vk_eeprom_part *)storage)->driver;
+    const uint8_t address = vk_part_address(&storage->part, VK_CAT24C128_ADDRESS);
+    if (afresh) vk_cat24c128_init(eeprom, &storage->part.device->port->bus, address);
+    const vk_status status = vk_cat24c128_start(eeprom);
+    storage->due_us = eeprom->chip.retry_us;
+    *medium = vk_cat24c128_medium(eeprom);
+    return status;
+}
+
+static const vk_storage_methods card = {start_card, VK_PIN_MEMORY_SUPPLY, .poll_us = 2000, .removable = true};
+static const vk_storage_methods eeprom = {start_eeprom, VK_PIN_MEMORY_SUPPLY, .poll_us = 5000};
+static const vk_storage_methods flash = {start_flash, VK_NO_PIN, .poll_us = 1000};
+
+const vk_part_type vk_card_type = VK_STORAGE_TYPE(VK_HARDWARE_CARD, &card);
+const vk_part_type vk_eeprom_type = VK_STORAGE_TYPE(VK_HARDWARE_EEPROM, &eeprom);
+const vk_part_type vk_flash_type = VK_STORAGE_TYPE(VK_HARDWARE_FLASH, &flash);
