@@ -2,6 +2,7 @@
 #ifndef VK_HOST_ATRIAL_H
 #define VK_HOST_ATRIAL_H
 
+#include "core/dsp/trees.h"
 #include "host/analysis/results.h"
 
 /* None depends on the signal's scale, sign or rate. */
@@ -22,5 +23,8 @@ typedef enum {
 
 /* Over `count` beats from `first`, on results->lead. False, with every measure NAN, where too few of them serve. */
 bool vk_measure_atria(const vk_results *results, size_t first, size_t count, float measures[VK_ATRIAL_MEASURES]);
+
+/* From the measures to the log-odds of AF, as training/atrial.py fits them. */
+extern const vk_trees vk_atrial_trees;
 
 #endif

@@ -30,9 +30,9 @@ static void add_findings(const vk_results *results, vk_strip_features *features)
         const vk_found_beat *beat = &results->beats[i];
         noises[i] = beat->noise;
         conduction[with_p] = beat->boundary_s[VK_QRS_ONSET] - beat->boundary_s[VK_P_ONSET];
-        with_p += !isnan(conduction[with_p]);
+        if (!isnan(conduction[with_p])) with_p++;
         widths[with_width] = beat->boundary_s[VK_QRS_END] - beat->boundary_s[VK_QRS_ONSET];
-        with_width += !isnan(widths[with_width]);
+        if (!isnan(widths[with_width])) with_width++;
         supraventricular += beat->label == 'S';
         ventricular += beat->label == 'V';
     }

@@ -79,7 +79,7 @@ static float interval_around(const vk_results *results, size_t index) {
     size_t count = 0;
     for (size_t i = index > REACH ? index - REACH : 0; i <= index + REACH && i < results->beat_count; i++) {
         near[count] = interval_before(results, i);
-        count += i != index && !isnan(near[count]);
+        if (i != index && !isnan(near[count])) count++;
     }
     return vk_strip_quantile(near, count, 0.5f);
 }
