@@ -25,7 +25,8 @@ static void hidden_layer(const int8_t *weights, const int16_t *biases, const int
     }
 }
 
-int16_t vk_network_score(const vk_network *network, const int16_t *inputs, int16_t *hidden) {
+void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
+                       size_t count) {
     const size_t input_count = network->widths[0], first_count = network->widths[1], last_count = network->widths[2];
     const int8_t *weights = network->weights;
     int16_t first[VK_NETWORK_WIDEST] = {0};
@@ -33,7 +34,15 @@ int16_t vk_network_score(const vk_network *network, const int16_t *inputs, int16
     weights += input_count * first_count;
     hidden_layer(weights, network->biases + first_count, first, first_count, hidden, last_count);
     weights += first_count * last_count;
-    int32_t sum = 0;
-    for (size_t i = 0; i < last_count; i++) sum += hidden[i] * weights[i];
-    return activation(sum, network->biases[first_count + last_count], -INT16_MAX);
+    for (size_t row = 0; row < count; row++, weights += last_count) {
+        int32_t sum = 0;
+        for (size_t i = 0; i < last_count; i++) sum += hidden[i] * weights[i];
+        scores[row] = activation(sum, network->biases[first_count + last_count + row], -INT16_MAX);
+    }
+}
+
+int16_t vk_network_score(const vk_network *network, const int16_t *inputs, int16_t *hidden) {
+    int16_t score;
+    vk_network_scores(network, inputs, hidden, &score, 1);
+    return score;
 }

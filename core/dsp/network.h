@@ -1,8 +1,9 @@
 /* Evaluates a small dense network in integers, as training/network.py writes it: two rectified hidden layers and one
- * score. A weight takes one byte. */
+ * or a few scores. A weight takes one byte. */
 #ifndef VK_DSP_NETWORK_H
 #define VK_DSP_NETWORK_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum {
@@ -19,5 +20,9 @@ typedef struct {
 
 /* Returns the score, and leaves the widths[2] values of the last hidden layer in `hidden`. Values saturate. */
 int16_t vk_network_score(const vk_network *network, const int16_t *inputs, int16_t *hidden);
+
+/* For a network that chooses among count + 1 answers: the log odds of each other answer against the first. */
+void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
+                       size_t count);
 
 #endif
