@@ -1,0 +1,133 @@
+#include <vitalkit/classes.h>
+
+#include <string.h>
+
+#include <vitalkit/beats.h>
+
+#include "core/dsp/resample.h"
+#include "core/ecg/class_model.h"
+#include "core/ecg/cutter.h"
+
+enum {
+    MOST_WAITING = 4, /* Beats whose T wave is still to come: half a second of them. */
+    BATCH = 48,       /* Samples resampled at a time; going up, a few more. */
+    LEAN_BEATS = 8,
+    LONGEST_US = VK_TIMING_LONGEST_MS * 1000
+};
+
+/* In log odds: how much it counts that the last beats of a family were all called ventricular, or none was. */
+static const float FAMILY_SAY = 1.2f;
+
+typedef struct {
+    int64_t time_us;
+    bool follows_gap;
+} waiting_beat;
+
+typedef struct {
+    vk_classes_config config;
+    vk_resampler resampler;
+    vk_cutter cutter;
+    vk_evidence evidence;
+    waiting_beat waiting[MOST_WAITING];
+    int waiting_count;
+    int held; /* Beats in the evidence that have no label yet. */
+    bool has_begun;
+} classifier;
+
+_Static_assert(sizeof(classifier) <= sizeof(vk_classes), "vk_classes must hold the classifier");
+
+static classifier *private_of(vk_classes *classes) { return (classifier *)(void *)classes; }
+
+static char choose_label(const float *features, const vk_family *family) {
+    float odds[VK_CLASS_COUNT];
+    vk_class_odds(features, odds);
+    odds[VK_CLASS_V] += FAMILY_SAY * family->ventricular_lean;
+    int best = VK_CLASS_N;
+    for (int class = VK_CLASS_S; class < VK_CLASS_COUNT; class ++)
+        if (odds[class] > odds[best]) best = class;
+    return "NSVFQ"[best];
+}
+
+static void label_oldest(classifier *self) {
+    const vk_seen_beat *beat = vk_evidence_beat(&self->evidence, --self->held);
+    vk_classes_event event = {.time_us = beat->time_us, .label = beat->family ? 'N' : 'Q', .family = beat->family};
+    float features[VK_EVIDENCE_FEATURES];
+    vk_family *family;
+    if (vk_evidence_weigh(&self->evidence, self->held, &family, features)) event.label = choose_label(features, family);
+    if (family)
+        family->ventricular_lean += ((event.label == 'V' ? 1.0f : -1.0f) - family->ventricular_lean) / LEAN_BEATS;
+    self->config.sink(self->config.user, &event);
+}
+
+static void label_all(classifier *self) {
+    while (self->held) label_oldest(self);
+}
+
+static int64_t since_newest_us(const classifier *self, int64_t time_us) {
+    return time_us - vk_evidence_beat(&self->evidence, 0)->time_us;
+}
+
+static void take_first_waiting(classifier *self) {
+    const waiting_beat beat = self->waiting[0];
+    memmove(self->waiting, self->waiting + 1, (size_t)--self->waiting_count * sizeof beat);
+    int64_t interval_us = since_newest_us(self, beat.time_us);
+    if (beat.follows_gap || !self->has_begun || interval_us < 0) interval_us = 0;
+    if (interval_us == 0 || interval_us > LONGEST_US) label_all(self);
+    if (interval_us > LONGEST_US) interval_us = LONGEST_US;
+    vk_excerpt excerpt;
+    const bool has_signal = vk_cutter_cut(&self->cutter, beat.time_us, &excerpt);
+    vk_evidence_add(&self->evidence, beat.time_us, (uint32_t)interval_us / 1000, has_signal ? &excerpt : NULL);
+    self->has_begun = true;
+    if (++self->held > VK_TIMING_AHEAD) label_oldest(self);
+}
+
+static void catch_up(classifier *self) {
+    while (self->waiting_count && vk_cutter_has_passed(&self->cutter, self->waiting[0].time_us))
+        take_first_waiting(self);
+    /* Any beat that could still come would follow a long pause, so these labels would be the same then. */
+    const int64_t settled_us = self->cutter.count * VK_CUTTER_SAMPLE_US - VK_CLASSES_LATEST_BEAT_MS * 1000;
+    if (since_newest_us(self, settled_us) > LONGEST_US) label_all(self);
+}
+
+static void begin_signal(classifier *self) {
+    self->cutter.count = 0;
+    self->has_begun = false;
+    vk_resampler_init(&self->resampler, self->config.rate_millihertz, VK_SHAPE_RATE_HZ * 1000);
+}
+
+vk_status vk_classes_init(vk_classes *classes, const vk_classes_config *config) {
+    if (!config->sink) return VK_ERR_ARGUMENT;
+    if (config->rate_millihertz < VK_BEATS_LOWEST_RATE_HZ * 1000 ||
+        config->rate_millihertz > VK_BEATS_HIGHEST_RATE_HZ * 1000)
+        return VK_ERR_RATE;
+    memset(classes, 0, sizeof *classes);
+    private_of(classes)->config = *config;
+    begin_signal(private_of(classes));
+    return VK_OK;
+}
+
+void vk_classes_push(vk_classes *classes, const int32_t *samples, size_t count) {
+    classifier *self = private_of(classes);
+    for (size_t done = 0, part; done < count; done += part) {
+        part = vk_resampler_needs(&self->resampler, BATCH);
+        if (part > count - done) part = count - done;
+        int32_t resampled[BATCH + VK_SHAPE_RATE_HZ / VK_BEATS_LOWEST_RATE_HZ + 1];
+        vk_cutter_add(&self->cutter, resampled, vk_resample(&self->resampler, samples + done, part, 1, resampled));
+        catch_up(self);
+    }
+}
+
+void vk_classes_add_beat(vk_classes *classes, int64_t time_us, bool follows_gap) {
+    classifier *self = private_of(classes);
+    if (self->waiting_count == MOST_WAITING) take_first_waiting(self);
+    self->waiting[self->waiting_count++] = (waiting_beat){time_us, follows_gap};
+    catch_up(self);
+}
+
+void vk_classes_flush(vk_classes *classes) {
+    classifier *self = private_of(classes);
+    while (self->waiting_count) take_first_waiting(self);
+    label_all(self);
+}
+
+void vk_classes_rewind(vk_classes *classes) { begin_signal(private_of(classes)); }

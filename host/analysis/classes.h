@@ -1,0 +1,10 @@
+/* Gives every beat its label and its family. */
+#ifndef VK_HOST_CLASSES_H
+#define VK_HOST_CLASSES_H
+
+#include "host/analysis/results.h"
+
+/* With no signal, a premature beat is Q: timing cannot tell where it began. */
+void vk_analyse_classes(vk_results *results);
+
+#endif
