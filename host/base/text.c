@@ -78,3 +78,18 @@ bool vk_is_one_of(const char *text, const char *list) {
         if (!*list) return false;
     }
 }
+
+bool vk_has_word(const char *text, const char *list) {
+    for (const unsigned char *at = (const unsigned char *)text; *at;) {
+        char word[32];
+        size_t length = 0;
+        while (isalpha(*at) && length + 1 < sizeof word) {
+            word[length++] = (char)*at++;
+            if (length > 2 && islower(at[-1]) && isupper(*at)) break;
+        }
+        word[length] = '\0';
+        if (length == 0) at++;
+        if (length > 0 && vk_is_one_of(word, list)) return true;
+    }
+    return false;
+}

@@ -27,4 +27,8 @@ const char *vk_find_text(const char *text, const char *part);
 /* Whether text is one of a list's entries, which are separated by '|'. */
 bool vk_is_one_of(const char *text, const char *list);
 
+/* Whether one of its runs of letters is in such a list. A capital after a small letter begins another run: "accX2"
+ * has the words "acc" and "X". */
+bool vk_has_word(const char *text, const char *list);
+
 #endif

@@ -15,6 +15,8 @@ static const vk_flag input_flags[] = {
      "ax_g, ay_g, az_g, rr_ms, spo2, temperature_c, or - to skip one",
      false},
     {"dates", "ORDER", "dmy or mdy, for a table whose dates could be either", false},
+    {"record", "N", "which recording to read, from 1, in a file that holds several", false},
+    {"identify", NULL, "keep the name and birth date that the input has in the output", false},
     {0},
 };
 
@@ -107,7 +109,12 @@ static int parse_input_flags(vk_call *call) {
         return vk_call_misused(call, "--dates takes dmy or mdy, not \"%s\"", dates);
     vk_error error;
     if (!vk_open_options_check(&call->input, &error)) return vk_call_misused(call, "%s", error.text);
-    return vk_call_number(call, "rate", 1e-5, VK_HIGHEST_RATE_HZ, &call->input.rate_hz) ? VK_EXIT_DONE : VK_EXIT_USAGE;
+    double record = 0;
+    if (!vk_call_number(call, "rate", 1e-5, VK_HIGHEST_RATE_HZ, &call->input.rate_hz) || !vk_call_number(call, "record", 1, 1e6, &record))
+        return VK_EXIT_USAGE;
+    call->input.record = (size_t)record;
+    call->input.identify = vk_call_flag(call, "identify") != NULL;
+    return VK_EXIT_DONE;
 }
 
 static int parse(vk_call *call, int word_count, char **words) {

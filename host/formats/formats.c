@@ -8,11 +8,11 @@
 #include "host/base/input.h"
 #include "host/base/memory.h"
 #include "host/base/path.h"
+#include "host/base/text.h"
 #include "host/formats/wfdb/wfdb.h"
 #include "host/recording/choose.h"
-#if __has_include("host/formats/table/table.h")
+#include "host/formats/table/layout.h"
 #include "host/formats/table/table.h"
-#endif
 #if __has_include("host/formats/vkr.h")
 #include "host/formats/vkr.h"
 #endif
@@ -25,9 +25,7 @@ static const vk_format *const formats[] = {
     &vk_vkr_format,
 #endif
     &vk_wfdb_format,
-#if __has_include("host/formats/table/table.h")
     &vk_table_format,
-#endif
 };
 
 static const vk_format *format_by_extension(const char *path) {
@@ -72,7 +70,7 @@ static bool measure(vk_recording *recording, vk_error *error) {
         if (!(channel->rate_hz <= VK_HIGHEST_RATE_HZ && vk_channel_true_rate(channel) <= 2 * VK_HIGHEST_RATE_HZ))
             return vk_fail(error, "%s: %s has %.6g samples a second, and the limit is %d; check the rate and its unit",
                            path, channel->name, vk_channel_true_rate(channel), VK_HIGHEST_RATE_HZ);
-        recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
+        if (channel->rate_hz > 0) recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
         has_samples = has_samples || channel->count > 0;
     }
     if (!has_samples && recording->mark_count == 0)
@@ -80,6 +78,19 @@ static bool measure(vk_recording *recording, vk_error *error) {
     if (recording->duration_s <= VK_LONGEST_DAYS * VK_DAY_S) return true;
     return vk_fail(error, "%s: lasts %.6g days, and the limit is %d; check its rate and times, or split it", path,
                    recording->duration_s / VK_DAY_S, VK_LONGEST_DAYS);
+}
+
+/* What is forgotten here reaches no output. */
+static void forget_identity(vk_recording *recording) {
+    vk_fact *facts = recording->facts;
+    size_t count = recording->fact_count;
+    recording->facts = NULL, recording->fact_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!vk_is_one_of(facts[i].key, "name|birth_date")) vk_recording_add_fact(recording, facts[i].key, facts[i].value);
+        free(facts[i].key);
+        free(facts[i].value);
+    }
+    free(facts);
 }
 
 bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_options *options, vk_error *error) {
@@ -91,6 +102,7 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
     if (format->open(recording, path, options, error) && measure(recording, error) &&
         vk_recording_choose(recording, options->channels, error)) {
         vk_recording_sort_marks(recording);
+        if (!options->identify) forget_identity(recording);
         return true;
     }
     vk_recording_close(recording);
@@ -109,6 +121,15 @@ bool vk_recording_write(vk_recording *recording, const char *path, vk_error *err
 }
 
 bool vk_open_options_check(const vk_open_options *options, vk_error *error) {
-    (void)options, (void)error;
+    return !options->columns || vk_check_column_names(options->columns, error);
+}
+
+bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen, vk_error *error) {
+    const char *path = recording->paths[0];
+    *chosen = options->record ? options->record - 1 : 0;
+    if (count == 0) return vk_fail(error, "%s: holds no ECG; record one, and export again", path);
+    if (*chosen >= count) return vk_fail(error, "%s: holds %zu recordings; give --record 1 to %zu", path, count, count);
+    if (count > 1 && !options->record)
+        vk_warn(&recording->warnings, "%s: holds %zu recordings, and the first is read; --record N picks another", path, count);
     return true;
 }

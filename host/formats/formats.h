@@ -10,6 +10,8 @@ typedef struct {
     const char *columns;  /* "time_ms,ecg" */
     double rate_hz;
     const char *dates; /* "dmy" or "mdy" */
+    size_t record;     /* From 1, in a file that holds several. */
+    bool identify;     /* Keep the facts "name" and "birth_date". */
 } vk_open_options;
 
 /* Fails where they are wrong whatever the file. */
@@ -21,6 +23,9 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
 /* Tells the format by path's extension. What the format cannot hold is named in the recording's warnings. */
 bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error);
 bool vk_can_write(const char *path);
+
+/* For readers of files that hold `count` recordings: the one to open, from 0. */
+bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen, vk_error *error);
 
 /* The beginning of a file, for telling its format. */
 typedef struct {

@@ -1,6 +1,5 @@
 #include "host/recording/meaning.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #include "host/base/memory.h"
@@ -63,25 +62,8 @@ const char *vk_kind_name(vk_kind kind) {
     return (size_t)kind < VK_COUNT(names) ? names[kind] : names[0];
 }
 
-/* Whether a run of letters in the name is in the list. Digits and signs separate, and so does a capital after a
- * small letter: "accX2" has the words "acc" and "X". */
-static bool has_word(const char *name, const char *list) {
-    for (const unsigned char *at = (const unsigned char *)name; *at;) {
-        char word[32];
-        size_t length = 0;
-        while (isalpha(*at) && length + 1 < sizeof word) {
-            word[length++] = (char)*at++;
-            if (length > 2 && islower(at[-1]) && isupper(*at)) break;
-        }
-        word[length] = '\0';
-        if (length == 0) at++;
-        if (length > 0 && vk_is_one_of(word, list)) return true;
-    }
-    return false;
-}
-
 bool vk_names_other_signal(const char *name) {
-    return has_word(name, "eeg|emg|eog|eda|gsr|abp|art|bp|nbp|cvp|pap|icp|co|snore|mic|audio|pcg|light|lux|ambient|"
+    return vk_has_word(name, "eeg|emg|eog|eda|gsr|abp|art|bp|nbp|cvp|pap|icp|co|snore|mic|audio|pcg|light|lux|ambient|"
                           "mag|magnetometer|marker|status|event|trigger|battery|hrv|quality|confidence|valid|"
                           "hrvalid|reminder|error|blocker|contact|position|motion|ext|external|room|ac");
 }
@@ -115,10 +97,10 @@ vk_kind vk_kind_of(const char *name, const char *unit) {
     };
     if (is_lead_name(name)) return VK_KIND_ECG;
     if (vk_names_other_signal(name)) return VK_KIND_UNKNOWN;
-    bool is_rate = has_word(name, "rate") || vk_unit_ratio(unit, "bpm") > 0;
+    bool is_rate = vk_has_word(name, "rate") || vk_unit_ratio(unit, "bpm") > 0;
     for (size_t i = 0; i < VK_COUNT(rules); i++) {
         vk_kind kind = rules[i].kind;
-        if (!has_word(name, rules[i].words)) continue;
+        if (!vk_has_word(name, rules[i].words)) continue;
         if (is_rate && kind != VK_KIND_HEART_RATE && kind != VK_KIND_PULSE_RATE) return VK_KIND_UNKNOWN;
         return kind;
     }

@@ -1,0 +1,35 @@
+/* What a serial monitor's lines have that a table's do not. */
+#include <ctype.h>
+#include <string.h>
+
+#include "host/formats/table/layout.h"
+
+enum { LONGEST_PREFIX = 16 };
+
+char *vk_cut_prefix(char **line) {
+    char *prefix = *line;
+    size_t length = strspn(prefix, "0123456789:.");
+    if (length < 7 || length > LONGEST_PREFIX || !memchr(prefix, ':', length)) return NULL;
+    size_t arrow = strncmp(prefix + length, " ->", 3) == 0 ? 3 : strncmp(prefix + length, " >", 2) == 0 ? 2 : 0;
+    if (arrow == 0) return NULL;
+    prefix[length] = '\0';
+    *line += length + arrow;
+    return prefix;
+}
+
+static bool is_name(char c) { return isalnum((unsigned char)c) || c == '_' || c == '[' || c == ']'; }
+
+bool vk_next_pair(char **rest, char **name, char **value) {
+    for (char *sign = *rest; sign && (sign = strpbrk(sign, ":=")); sign++) {
+        char *name_end = sign, *number = sign + 1 + strspn(sign + 1, " \t");
+        while (name_end > *rest && name_end[-1] == ' ') name_end--;
+        for (*name = name_end; *name > *rest && is_name((*name)[-1]);) --*name;
+        size_t sign_length = *number == '-', length = sign_length + strspn(number + sign_length, "0123456789.");
+        if (*name == name_end || !isalpha((unsigned char)**name) || length == sign_length) continue;
+        *rest = number[length] ? number + length + 1 : NULL;
+        *name_end = number[length] = '\0';
+        *value = number;
+        return true;
+    }
+    return false;
+}
