@@ -110,7 +110,8 @@ static int parse_input_flags(vk_call *call) {
     vk_error error;
     if (!vk_open_options_check(&call->input, &error)) return vk_call_misused(call, "%s", error.text);
     double record = 0;
-    if (!vk_call_number(call, "rate", 1e-5, VK_HIGHEST_RATE_HZ, &call->input.rate_hz) || !vk_call_number(call, "record", 1, 1e6, &record))
+    if (!vk_call_number(call, "rate", 1e-5, VK_HIGHEST_RATE_HZ, &call->input.rate_hz) ||
+        !vk_call_number(call, "record", 1, 1e6, &record))
         return VK_EXIT_USAGE;
     call->input.record = (size_t)record;
     call->input.identify = vk_call_flag(call, "identify") != NULL;

@@ -9,10 +9,10 @@
 #include "host/base/memory.h"
 #include "host/base/path.h"
 #include "host/base/text.h"
-#include "host/formats/wfdb/wfdb.h"
-#include "host/recording/choose.h"
 #include "host/formats/table/layout.h"
 #include "host/formats/table/table.h"
+#include "host/formats/wfdb/wfdb.h"
+#include "host/recording/choose.h"
 #if __has_include("host/formats/vkr.h")
 #include "host/formats/vkr.h"
 #endif
@@ -70,7 +70,8 @@ static bool measure(vk_recording *recording, vk_error *error) {
         if (!(channel->rate_hz <= VK_HIGHEST_RATE_HZ && vk_channel_true_rate(channel) <= 2 * VK_HIGHEST_RATE_HZ))
             return vk_fail(error, "%s: %s has %.6g samples a second, and the limit is %d; check the rate and its unit",
                            path, channel->name, vk_channel_true_rate(channel), VK_HIGHEST_RATE_HZ);
-        if (channel->rate_hz > 0) recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
+        if (channel->rate_hz > 0)
+            recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
         has_samples = has_samples || channel->count > 0;
     }
     if (!has_samples && recording->mark_count == 0)
@@ -86,7 +87,8 @@ static void forget_identity(vk_recording *recording) {
     size_t count = recording->fact_count;
     recording->facts = NULL, recording->fact_count = 0;
     for (size_t i = 0; i < count; i++) {
-        if (!vk_is_one_of(facts[i].key, "name|birth_date")) vk_recording_add_fact(recording, facts[i].key, facts[i].value);
+        if (!vk_is_one_of(facts[i].key, "name|birth_date"))
+            vk_recording_add_fact(recording, facts[i].key, facts[i].value);
         free(facts[i].key);
         free(facts[i].value);
     }
@@ -124,12 +126,14 @@ bool vk_open_options_check(const vk_open_options *options, vk_error *error) {
     return !options->columns || vk_check_column_names(options->columns, error);
 }
 
-bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen, vk_error *error) {
+bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen,
+                      vk_error *error) {
     const char *path = recording->paths[0];
     *chosen = options->record ? options->record - 1 : 0;
     if (count == 0) return vk_fail(error, "%s: holds no ECG; record one, and export again", path);
     if (*chosen >= count) return vk_fail(error, "%s: holds %zu recordings; give --record 1 to %zu", path, count, count);
     if (count > 1 && !options->record)
-        vk_warn(&recording->warnings, "%s: holds %zu recordings, and the first is read; --record N picks another", path, count);
+        vk_warn(&recording->warnings, "%s: holds %zu recordings, and the first is read; --record N picks another", path,
+                count);
     return true;
 }

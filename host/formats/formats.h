@@ -25,7 +25,8 @@ bool vk_recording_write(vk_recording *recording, const char *path, vk_error *err
 bool vk_can_write(const char *path);
 
 /* For readers of files that hold `count` recordings: the one to open, from 0. */
-bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen, vk_error *error);
+bool vk_choose_record(vk_recording *recording, const vk_open_options *options, size_t count, size_t *chosen,
+                      vk_error *error);
 
 /* The beginning of a file, for telling its format. */
 typedef struct {

@@ -63,11 +63,15 @@ static inline int take_digits(const char **at, mantissa *number) {
     return (int)(c - start);
 }
 
-static bool has_three_digits(const char *at) { return is_digit(at[0]) && is_digit(at[1]) && is_digit(at[2]) && !is_digit(at[3]); }
+static bool has_three_digits(const char *at) {
+    return is_digit(at[0]) && is_digit(at[1]) && is_digit(at[2]) && !is_digit(at[3]);
+}
 
 /* The size of what is at `at`, if it marks thousands; else 0. */
 static size_t thousands_mark(const char *at, char earlier_mark, vk_number_style *style) {
-    size_t size = strncmp(at, "\xC2\xA0", 2) == 0 ? 2 : strncmp(at, "\xE2\x80\xAF", 3) == 0 ? 3 : *at && strchr(".,'\xA0", *at);
+    size_t size = strncmp(at, "\xC2\xA0", 2) == 0       ? 2
+                  : strncmp(at, "\xE2\x80\xAF", 3) == 0 ? 3
+                                                        : *at && strchr(".,'\xA0", *at);
     if (size == 0 || !has_three_digits(at + size) || (earlier_mark && *at != earlier_mark)) return 0;
     bool is_sure = (*at != '.' && *at != ',') || earlier_mark || (at[4] && strchr(".,", at[4]) && is_digit(at[5]));
     return is_sure || (style->has_hundreds && !style->has_fractions) ? size : 0;
@@ -90,7 +94,8 @@ static const char *scan_number(const char *at, vk_number_style *style, double *n
     int whole = take_digits(&at, &read), decimals = 0, exponent = 0;
     if (*at && whole >= 1 && whole <= 3 && *first != '0') {
         char mark = '\0';
-        for (size_t size; (size = thousands_mark(at, mark, style)); whole += take_digits(&at, &read)) mark = *at, at += size;
+        for (size_t size; (size = thousands_mark(at, mark, style)); whole += take_digits(&at, &read))
+            mark = *at, at += size;
     }
     if (*at == '.' || *at == ',') {
         at++;
@@ -107,7 +112,7 @@ static const char *scan_number(const char *at, vk_number_style *style, double *n
     }
     exponent += read.dropped - decimals;
     *number = scale(negative ? -(double)read.digits : (double)read.digits, exponent);
-    for (; -exponent > style->decimals && read.digits % 10 == 0; read.digits /= 10) exponent++;
+    for (; - exponent > style->decimals && read.digits % 10 == 0; read.digits /= 10) exponent++;
     if (-exponent > style->decimals) style->decimals = -exponent;
     return isfinite(*number) ? at : NULL;
 }
@@ -126,5 +131,6 @@ double vk_leading_number(const char *text) {
 }
 
 bool vk_is_blank_cell(const char *cell) {
-    return !*cell || vk_is_one_of(cell, "-|--|---|!|?|nan|-nan|na|n/a|#n/a|null|none|inf|-inf|ovf|#value!|#div/0!|#num!");
+    return !*cell ||
+           vk_is_one_of(cell, "-|--|---|!|?|nan|-nan|na|n/a|#n/a|null|none|inf|-inf|ovf|#value!|#div/0!|#num!");
 }

@@ -40,7 +40,8 @@ static void read_samples(vk_recording *recording, int number, int64_t first, siz
     for (size_t i = 0; i < count; i++, first++) {
         while (run < last && first >= run[1].sample) run++;
         int64_t row = run->row + first - run->sample;
-        double counts = run < last && row >= run[1].row ? NAN : vk_numbers_at(from->values, row) * from->counts_per_value;
+        double counts =
+            run < last && row >= run[1].row ? NAN : vk_numbers_at(from->values, row) * from->counts_per_value;
         samples[i] = isnan(counts) ? VK_MISSING : (int32_t)(counts < 0 ? counts - 0.5 : counts + 0.5);
     }
 }
@@ -66,13 +67,16 @@ static void *copy_of(const void *items, size_t count, size_t size) {
     return count ? memcpy(vk_allocate(count, size), items, count * size) : NULL;
 }
 
-static vk_channel *add_channel(vk_recording *recording, const vk_column *column, vk_numbers *values, const vk_timing *timing) {
+static vk_channel *add_channel(vk_recording *recording, const vk_column *column, vk_numbers *values,
+                               const vk_timing *timing) {
     table *held = recording->reader.state;
     source *added = VK_APPEND(held->sources, held->count);
     int decimals = column->style.decimals + (timing->is_uneven ? 1 : 0);
-    *added = (source){values, counts_per_value(values, decimals), copy_of(timing->runs, timing->run_count, sizeof(vk_run)), timing->run_count};
+    *added = (source){values, counts_per_value(values, decimals),
+                      copy_of(timing->runs, timing->run_count, sizeof(vk_run)), timing->run_count};
     bool is_fahrenheit = strcmp(column->unit, "degF") == 0;
-    vk_channel *channel = vk_recording_add_channel(recording, column->name, is_fahrenheit ? "degC" : column->unit, column->kind);
+    vk_channel *channel =
+        vk_recording_add_channel(recording, column->name, is_fahrenheit ? "degC" : column->unit, column->kind);
     channel->gain = added->counts_per_value / (is_fahrenheit ? 5.0 / 9 : column->scale != 0 ? column->scale : 1);
     channel->zero = added->counts_per_value * (is_fahrenheit ? 32 : column->offset);
     channel->highest = (int32_t)fmin(column->highest * added->counts_per_value, INT32_MAX);
@@ -83,7 +87,8 @@ static vk_channel *add_channel(vk_recording *recording, const vk_column *column,
     return channel;
 }
 
-static vk_channel *add_plain_channel(vk_recording *recording, const vk_column *column, vk_numbers *values, double rate_hz) {
+static vk_channel *add_plain_channel(vk_recording *recording, const vk_column *column, vk_numbers *values,
+                                     double rate_hz) {
     return add_channel(recording, column, values, &(vk_timing){rate_hz, &(vk_run){0, 0}, 1, .anchors = NULL});
 }
 
@@ -101,14 +106,17 @@ static vk_numbers *filled_rows(vk_numbers *numbers, vk_numbers *filled, const ch
 static void find_lost_beats(vk_channel *channel, vk_numbers *values, const vk_stamps *stamps, double value_s) {
     int64_t at_start = 0, at_end = 0;
     for (int64_t row = 1; row < values->count; row++) {
-        double before = vk_numbers_at(stamps->numbers, row - 1), step_s = (vk_numbers_at(stamps->numbers, row) - before) * stamps->unit_s;
+        double before = vk_numbers_at(stamps->numbers, row - 1),
+               step_s = (vk_numbers_at(stamps->numbers, row) - before) * stamps->unit_s;
         at_start += fabs(step_s - vk_numbers_at(values, row - 1) * value_s) < 0.003;
         at_end += fabs(step_s - vk_numbers_at(values, row) * value_s) < 0.003;
     }
-    double tolerance_s = 2 * (at_start > at_end ? at_start : at_end) > values->count ? 0.25 : 3, sum_s = 0, offset_s = NAN;
+    double tolerance_s = 2 * (at_start > at_end ? at_start : at_end) > values->count ? 0.25 : 3, sum_s = 0,
+           offset_s = NAN;
     for (int64_t row = 0; row < values->count; row++) {
         double length_s = fmax(0, vk_numbers_at(values, row) * value_s);
-        double start_s = (vk_numbers_at(stamps->numbers, row) - stamps->origin) * stamps->unit_s - (at_start > at_end ? 0 : length_s);
+        double start_s = (vk_numbers_at(stamps->numbers, row) - stamps->origin) * stamps->unit_s -
+                         (at_start > at_end ? 0 : length_s);
         if (isnan(offset_s)) offset_s = start_s - sum_s;
         if (stamps->is_clock && start_s - offset_s < sum_s - VK_DAY_S / 2.0) offset_s -= VK_DAY_S;
         if (start_s - offset_s > sum_s + tolerance_s) {
@@ -119,14 +127,16 @@ static void find_lost_beats(vk_channel *channel, vk_numbers *values, const vk_st
     }
 }
 
-static void add_intervals(vk_recording *recording, const vk_column *column, vk_numbers *values, const vk_stamps *stamps) {
+static void add_intervals(vk_recording *recording, const vk_column *column, vk_numbers *values,
+                          const vk_stamps *stamps) {
     vk_channel *channel = add_plain_channel(recording, column, values, 0);
     if (stamps->numbers) find_lost_beats(channel, values, stamps, vk_unit_ratio(column->unit, "s"));
     vk_interval_walk walk = {.recording = recording, .channel = channel};
     while (vk_next_interval(&walk)) recording->duration_s = fmax(recording->duration_s, walk.end_s);
 }
 
-static bool add_timed(vk_layout *layout, const vk_column *column, vk_numbers *values, const vk_stamps *stamps, const vk_timing *timing, vk_error *error) {
+static bool add_timed(vk_layout *layout, const vk_column *column, vk_numbers *values, const vk_stamps *stamps,
+                      const vk_timing *timing, vk_error *error) {
     bool held = true;
     if (timing->is_uneven) {
         vk_numbers *even = vk_timing_interpolate(timing, stamps, values);
@@ -139,7 +149,8 @@ static bool add_timed(vk_layout *layout, const vk_column *column, vk_numbers *va
 }
 
 /* A column with times of its own: a list of intervals, or one that only some rows fill. */
-static bool add_sparse(vk_layout *layout, const vk_column *column, vk_numbers *sparse, vk_stamps stamps, vk_error *error) {
+static bool add_sparse(vk_layout *layout, const vk_column *column, vk_numbers *sparse, vk_stamps stamps,
+                       vk_error *error) {
     bool held = true;
     vk_numbers *values = filled_rows(sparse, sparse, layout->path, &held, error);
     if (stamps.numbers) stamps.numbers = filled_rows(stamps.numbers, sparse, layout->path, &held, error);
@@ -157,11 +168,13 @@ static bool add_sparse(vk_layout *layout, const vk_column *column, vk_numbers *s
 
 static void compare_rates(const vk_layout *layout, double measured_hz) {
     if (layout->rate_hz > 0 && fabs(measured_hz / layout->rate_hz - 1) > RATE_TOLERANCE)
-        vk_warn(&layout->recording->warnings, "%s: the rate is stated as %.6g Hz, but the time stamps give %.6g Hz, which is used",
-                layout->path, layout->rate_hz, measured_hz);
+        vk_warn(&layout->recording->warnings,
+                "%s: the rate is stated as %.6g Hz, but the time stamps give %.6g Hz, which is used", layout->path,
+                layout->rate_hz, measured_hz);
 }
 
-static bool add_column(vk_layout *layout, const vk_column *column, vk_numbers **values, const vk_stamps *stamps, vk_timing *shared, vk_error *error) {
+static bool add_column(vk_layout *layout, const vk_column *column, vk_numbers **values, const vk_stamps *stamps,
+                       vk_timing *shared, vk_error *error) {
     vk_numbers *taken = *values;
     bool is_sparse = stamps->numbers && (double)taken->filled < DENSE_SHARE * (double)taken->count && taken->filled > 1;
     if (column->kind == VK_KIND_INTERVALS || is_sparse) return add_sparse(layout, column, taken, *stamps, error);

@@ -17,7 +17,8 @@ bool vk_column_set_unit(vk_column *column, const char *text) {
     return unit || vk_is_one_of(bare, "no_units|counts|raw|adc|a.u.|au|nu");
 }
 
-/* The unit is the longest end of the title that follows a separator and is one: "acc (m/s^2)", "time_ms", "ECG in mV". */
+/* The unit is the longest end of the title that follows a separator and is one: "acc (m/s^2)", "time_ms", "ECG in mV".
+ */
 static void split_unit(vk_column *column) {
     for (char *at = column->name + 1; *at; at++) {
         if (!strchr("([_ /,.-", *at) || !vk_column_set_unit(column, at + 1)) continue;
@@ -30,8 +31,9 @@ static void split_unit(vk_column *column) {
 }
 
 static bool names_time(const char *name) {
-    return vk_is_one_of(name, "t|ts") || vk_has_word(name, "time|times|timestamp|timestamps|datetime|date|elapsed|epoch|"
-                                                           "unix|millis|micros|zeit|temps|tempo|tiempo|tijd|tid|czas");
+    return vk_is_one_of(name, "t|ts") ||
+           vk_has_word(name, "time|times|timestamp|timestamps|datetime|date|elapsed|epoch|"
+                             "unix|millis|micros|zeit|temps|tempo|tiempo|tijd|tid|czas");
 }
 
 void vk_column_rename(vk_column *column, const char *title) {
@@ -44,10 +46,13 @@ void vk_column_rename(vk_column *column, const char *title) {
     bool is_unit_of_time = vk_unit_ratio(column->name, "s") > 0 && !vk_is_one_of(column->name, "hr|h|min");
     if (is_unit_of_time || vk_has_word(column->name, "millis|micros"))
         vk_column_set_unit(column, is_unit_of_time ? column->name : vk_has_word(column->name, "millis") ? "ms" : "us");
-    if (strcmp(title, "-") == 0 || vk_is_one_of(column->name, "n|no|nr|index|idx|id|row|sample #|sample number|seq|nseq|counter"))
+    if (strcmp(title, "-") == 0 ||
+        vk_is_one_of(column->name, "n|no|nr|index|idx|id|row|sample #|sample number|seq|nseq|counter"))
         column->role = VK_ROLE_SKIP;
     else if (!is_stamp)
-        column->role = is_unit_of_time || (column->kind != VK_KIND_INTERVALS && names_time(column->name)) ? VK_ROLE_TIME : VK_ROLE_VALUE;
+        column->role = is_unit_of_time || (column->kind != VK_KIND_INTERVALS && names_time(column->name))
+                           ? VK_ROLE_TIME
+                           : VK_ROLE_VALUE;
 }
 
 vk_column *vk_layout_add_column(vk_layout *layout, const char *title) {
@@ -74,11 +79,13 @@ bool vk_check_column_names(const char *names, vk_error *error) {
 /* A column keeps the unit that the file gave it, unless the new name has one. */
 bool vk_layout_apply_names(vk_layout *layout, const char *names, vk_error *error) {
     char *list = vk_copy_text(names), *titles[VK_MOST_COLUMNS];
-    size_t count = vk_split_cells(list, ',', titles, VK_COUNT(titles)), found = layout->column_count - layout->has_prefix;
+    size_t count = vk_split_cells(list, ',', titles, VK_COUNT(titles)),
+           found = layout->column_count - layout->has_prefix;
     for (size_t i = 0; i < found; i++) vk_column_rename(&layout->columns[i], i < count ? titles[i] : "-");
     free(list);
     if (count < found)
-        vk_warn(&layout->recording->warnings, "%s: has %zu columns and --columns names %zu; the rest are left out", layout->path, found, count);
+        vk_warn(&layout->recording->warnings, "%s: has %zu columns and --columns names %zu; the rest are left out",
+                layout->path, found, count);
     return count <= found || vk_fail(error, "%s: has %zu column%s, and --columns names %zu; name each once, in order",
                                      layout->path, found, found == 1 ? "" : "s", count);
 }

@@ -11,7 +11,7 @@ enum { SIGNED_LINES = 4 };
 
 typedef struct {
     const char *name;
-    const char *sign;                 /* Text in its first lines... */
+    const char *sign;                  /* Text in its first lines... */
     bool (*fits)(const vk_head *head); /* ...or a test of their shape. */
     /* For a file that says above its rows what they are. Without it, the table is read as it looks. */
     bool (*read_preamble)(vk_layout *layout, const vk_head *head, vk_error *error);
@@ -27,9 +27,14 @@ static const dialect dialects[] = {
     {"withings", "wearposition", .read_preamble = vk_read_withings},
     {"fitbit", "waveform_samples", .read_preamble = vk_read_fitbit},
     {"polar-sensor-logger", "Phone timestamp",
-     .titles = {{"channel 0", "ppg0"}, {"channel 1", "ppg1"}, {"channel 2", "ppg2"}, {"error estimate [ms]", "-"}, {"contact", "-"}},
+     .titles = {{"channel 0", "ppg0"},
+                {"channel 1", "ppg1"},
+                {"channel 2", "ppg2"},
+                {"error estimate [ms]", "-"},
+                {"contact", "-"}},
      .veto = "blocker"},
-    {"ecglogger", "time,ecg,hr,rr,marker", .titles = {{"time", "time_ns"}, {"ecg", "ecg_mV"}, {"rr", "rr_ms"}, {"marker", "-"}}},
+    {"ecglogger", "time,ecg,hr,rr,marker",
+     .titles = {{"time", "time_ns"}, {"ecg", "ecg_mV"}, {"rr", "rr_ms"}, {"marker", "-"}}},
     {"movesense", "    ECG    ", .titles = {{"Sample", "ecg"}}},
     {"movesense", "Average,RRData", .titles = {{"Average", "-"}, {"RRData", "rr_ms"}}},
     {"shimmer", .sign = "_Timestamp_"},

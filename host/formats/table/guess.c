@@ -41,8 +41,12 @@ static bool looks_like_intervals(vk_numbers *numbers) {
 
 static bool ask_for_columns(const vk_layout *layout, vk_error *error) {
     if (layout->column_count - layout->has_prefix == 1)
-        return vk_fail(error, "%s: does not say what its numbers are; give, for instance, --columns ecg --rate 250, or --columns rr_ms", layout->path);
-    return vk_fail(error, "%s: does not say what its %zu columns are; name each with --columns, as in --columns time_ms,ecg",
+        return vk_fail(
+            error,
+            "%s: does not say what its numbers are; give, for instance, --columns ecg --rate 250, or --columns rr_ms",
+            layout->path);
+    return vk_fail(error,
+                   "%s: does not say what its %zu columns are; name each with --columns, as in --columns time_ms,ecg",
                    layout->path, layout->column_count - layout->has_prefix);
 }
 
@@ -58,13 +62,17 @@ static bool guess_kinds(vk_layout *layout, vk_numbers **columns, vk_error *error
     if (layout->column_count > 1 || layout->rate_hz > 0 || !looks_like_intervals(columns[only]))
         return (count == 1 && layout->column_count == 1 && layout->rate_hz > 0) || ask_for_columns(layout, error);
     vk_column_rename(&layout->columns[only], "rr");
-    vk_warn(&layout->recording->warnings, "%s: its numbers are taken for beat intervals; if they are samples, give --columns and --rate", layout->path);
+    vk_warn(&layout->recording->warnings,
+            "%s: its numbers are taken for beat intervals; if they are samples, give --columns and --rate",
+            layout->path);
     return true;
 }
 
 static void assume_unit(vk_layout *layout, vk_column *column, const char *unit, bool is_usual) {
     vk_column_set_unit(column, unit);
-    if (!is_usual) vk_warn(&layout->recording->warnings, "%s: states no unit for %s; its values are taken for %s", layout->path, column->name, unit);
+    if (!is_usual)
+        vk_warn(&layout->recording->warnings, "%s: states no unit for %s; its values are taken for %s", layout->path,
+                column->name, unit);
 }
 
 /* Over a whole recording, the usual size of an acceleration is gravity's. */
@@ -72,9 +80,12 @@ static void guess_gravity(vk_layout *layout, vk_numbers **columns) {
     vk_numbers *sizes = vk_numbers_new();
     size_t axes[3], count = 0;
     for (size_t c = 0; c < layout->column_count && count < 3; c++)
-        if (is_value(layout, columns, c) && layout->columns[c].kind == VK_KIND_ACCELERATION && !*layout->columns[c].unit) axes[count++] = c;
+        if (is_value(layout, columns, c) && layout->columns[c].kind == VK_KIND_ACCELERATION &&
+            !*layout->columns[c].unit)
+            axes[count++] = c;
     for (int64_t row = 0; count == 3 && row < columns[axes[0]]->count; row += 1 + columns[axes[0]]->count / 2000)
-        vk_numbers_add(sizes, hypot(hypot(vk_numbers_at(columns[axes[0]], row), vk_numbers_at(columns[axes[1]], row)), vk_numbers_at(columns[axes[2]], row)));
+        vk_numbers_add(sizes, hypot(hypot(vk_numbers_at(columns[axes[0]], row), vk_numbers_at(columns[axes[1]], row)),
+                                    vk_numbers_at(columns[axes[2]], row)));
     double gravity = vk_numbers_finish(sizes, layout->path, &(vk_error){{0}}) ? vk_numbers_quantile(sizes, 0.5f) : NAN;
     vk_numbers_free(sizes);
     bool is_counts = gravity >= 20 && (gravity < 900 || gravity > 1200);
@@ -83,7 +94,9 @@ static void guess_gravity(vk_layout *layout, vk_numbers **columns) {
         vk_column_set_unit(column, is_counts || gravity < 4 ? "g" : gravity < 20 ? "m/s2" : "mg");
         if (is_counts) column->scale = 1 / gravity;
     }
-    if (gravity >= 4) vk_warn(&layout->recording->warnings, "%s: states no unit of acceleration; gravity is taken to be about %.3g of it", layout->path, gravity);
+    if (gravity >= 4)
+        vk_warn(&layout->recording->warnings,
+                "%s: states no unit of acceleration; gravity is taken to be about %.3g of it", layout->path, gravity);
 }
 
 bool vk_guess_meanings(vk_layout *layout, vk_numbers **columns, vk_error *error) {
@@ -95,13 +108,18 @@ bool vk_guess_meanings(vk_layout *layout, vk_numbers **columns, vk_error *error)
         double usual = vk_numbers_quantile(columns[c], 0.5f), usual_s = usual * vk_unit_ratio(column->unit, "s");
         if (column->kind == VK_KIND_INTERVALS && !(usual_s > 0.15 && usual_s < 6)) {
             if (!(usual > 0.15 && usual < 6000))
-                return vk_fail(error, "%s: %s is usually %.6g, which no interval between beats is; name the columns with --columns", layout->path, column->name, usual);
+                return vk_fail(
+                    error,
+                    "%s: %s is usually %.6g, which no interval between beats is; name the columns with --columns",
+                    layout->path, column->name, usual);
             assume_unit(layout, column, usual < 6 ? "s" : "ms", !*column->unit);
         }
         if (*column->unit) continue;
-        if (column->kind == VK_KIND_TEMPERATURE && usual < 120) assume_unit(layout, column, usual > 60 ? "degF" : "degC", usual <= 60);
+        if (column->kind == VK_KIND_TEMPERATURE && usual < 120)
+            assume_unit(layout, column, usual > 60 ? "degF" : "degC", usual <= 60);
         if (column->kind == VK_KIND_SPO2 || column->kind == VK_KIND_HUMIDITY) assume_unit(layout, column, "%", true);
-        if (column->kind == VK_KIND_HEART_RATE || column->kind == VK_KIND_PULSE_RATE) assume_unit(layout, column, "bpm", true);
+        if (column->kind == VK_KIND_HEART_RATE || column->kind == VK_KIND_PULSE_RATE)
+            assume_unit(layout, column, "bpm", true);
     }
     return true;
 }
@@ -128,11 +146,13 @@ static double guess_time_unit(const vk_layout *layout, vk_numbers **columns, con
     double lowest_hz = 0;
     for (size_t c = 0; c < layout->column_count; c++) {
         vk_kind kind = layout->columns[c].kind;
-        if (is_value(layout, columns, c) && kind <= VK_KIND_ROTATION) lowest_hz = fmax(lowest_hz, kind == VK_KIND_ECG ? 20 : 4);
+        if (is_value(layout, columns, c) && kind <= VK_KIND_ROTATION)
+            lowest_hz = fmax(lowest_hz, kind == VK_KIND_ECG ? 20 : 4);
     }
     for (size_t i = 0; i < VK_COUNT(units_s); i++)
         if (is_epoch(times->first * units_s[i]) && 1 / (step * units_s[i]) >= lowest_hz) return units_s[i];
-    if (is_epoch((times->first - SPREADSHEET_EPOCH_DAYS) * VK_DAY_S) && step < (lowest_hz > 0 ? 1e-5 : 0.05)) return VK_DAY_S;
+    if (is_epoch((times->first - SPREADSHEET_EPOCH_DAYS) * VK_DAY_S) && step < (lowest_hz > 0 ? 1e-5 : 0.05))
+        return VK_DAY_S;
     if (lowest_hz == 0) return step < 250 || (step < 1000 && fmod(step, 60) == 0) ? 1 : 1e-3;
     if (step == 1) return 0; /* Row numbers, as likely as milliseconds. */
     for (size_t i = 0; i < VK_COUNT(units_s); i++)
@@ -161,9 +181,13 @@ bool vk_choose_stamps(vk_layout *layout, vk_numbers **columns, vk_stamps *stamps
     if (unit_s == 0) {
         unit_s = guess_time_unit(layout, columns, columns[best], fabs(step));
         if (unit_s == 0)
-            return layout->rate_hz > 0 || vk_fail(error, "%s: states no unit for %s; name it with --columns (time_s, time_ms), or give --rate HZ", layout->path, column->name);
+            return layout->rate_hz > 0 ||
+                   vk_fail(error,
+                           "%s: states no unit for %s; name it with --columns (time_s, time_ms), or give --rate HZ",
+                           layout->path, column->name);
         if (unit_s < 1 && !is_epoch(columns[best]->first * unit_s))
-            vk_warn(&layout->recording->warnings, "%s: states no unit for %s; it is taken to count %g s", layout->path, column->name, unit_s);
+            vk_warn(&layout->recording->warnings, "%s: states no unit for %s; it is taken to count %g s", layout->path,
+                    column->name, unit_s);
     }
     *stamps = (vk_stamps){columns[best], unit_s, unit_s * pow(10, -column->style.decimals), columns[best]->first,
                           column->role == VK_ROLE_STAMP && columns[best]->highest <= VK_DAY_S};

@@ -64,7 +64,8 @@ void vk_numbers_load(vk_numbers *numbers, int64_t row) {
     int64_t start = row > ROWS_KEPT_BEHIND ? row - ROWS_KEPT_BEHIND : 0;
     size_t count = numbers->count - start < VK_NUMBER_WINDOW ? (size_t)(numbers->count - start) : VK_NUMBER_WINDOW;
     int32_t words[VK_NUMBER_WINDOW * WORDS];
-    vk_spool_read(numbers->spool, 0, WORDS * (numbers->reversed ? numbers->count - start - (int64_t)count : start), count * WORDS, words);
+    vk_spool_read(numbers->spool, 0, WORDS * (numbers->reversed ? numbers->count - start - (int64_t)count : start),
+                  count * WORDS, words);
     if (numbers->reversed)
         for (size_t i = 0; i < count; i++) memcpy(&numbers->window[i], &words[WORDS * (count - 1 - i)], sizeof(double));
     else
@@ -76,7 +77,8 @@ void vk_numbers_load(vk_numbers *numbers, int64_t row) {
 double vk_numbers_quantile(vk_numbers *numbers, float share) {
     float values[QUANTILE_ROWS];
     size_t count = 0;
-    for (int64_t row = 0, stride = numbers->filled / QUANTILE_ROWS + 1; row < numbers->count && count < QUANTILE_ROWS;) {
+    for (int64_t row = 0, stride = numbers->filled / QUANTILE_ROWS + 1;
+         row < numbers->count && count < QUANTILE_ROWS;) {
         double number = vk_numbers_at(numbers, row);
         if (!isnan(number)) values[count++] = (float)fmin(fmax(number, -1e30), 1e30);
         row += isnan(number) ? 1 : stride;

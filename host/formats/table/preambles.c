@@ -23,7 +23,8 @@ static void set_start(vk_recording *recording, const char *text) {
 }
 
 static bool lacks(const vk_layout *layout, const char *what, vk_error *error) {
-    return vk_fail(error, "%s: is a file of the kind %s, but lacks %s; export it again", layout->path, layout->dialect, what);
+    return vk_fail(error, "%s: is a file of the kind %s, but lacks %s; export it again", layout->path, layout->dialect,
+                   what);
 }
 
 /* What follows a line's first separator, without quotes or the empty cells that a spreadsheet adds. */
@@ -101,10 +102,14 @@ bool vk_read_empatica(vk_layout *layout, const vk_head *head, vk_error *error) {
         return true;
     }
     for (size_t i = 0; i < VK_COUNT(signals); i++) /* Only the name tells temperature from skin conductance. */
-        if (layout->rate_hz == signals[i].rate_hz && (layout->rate_hz != 4 || vk_find_text(vk_path_name(layout->path), signals[i].file)))
+        if (layout->rate_hz == signals[i].rate_hz &&
+            (layout->rate_hz != 4 || vk_find_text(vk_path_name(layout->path), signals[i].file)))
             return vk_layout_add_column(layout, signals[i].title);
     vk_layout_add_column(layout, "");
-    return layout->options->columns || vk_fail(error, "%s: only an Empatica file's name tells its signal; call it TEMP.csv or EDA.csv, or give --columns", layout->path);
+    return layout->options->columns ||
+           vk_fail(error,
+                   "%s: only an Empatica file's name tells its signal; call it TEMP.csv or EDA.csv, or give --columns",
+                   layout->path);
 }
 
 /* A copy of the text or the list that a key of one line of JSON has, without its quotes or brackets. */
@@ -135,7 +140,8 @@ static void calibrate_sensor(vk_column *column, const char *sensor, double bits,
 bool vk_read_opensignals(vk_layout *layout, const vk_head *head, vk_error *error) {
     enum { RATE, DATE, TIME, DEVICE, COLUMNS, SENSORS, BITS, KEYS };
     static const char *const keys[KEYS] = {"sampling rate", "date", "time", "device", "column", "sensor", "resolution"};
-    char *values[KEYS], *titles[VK_MOST_CHANNELS], *sensors[VK_MOST_CHANNELS], *bits[VK_MOST_CHANNELS], start[VALUE_SIZE];
+    char *values[KEYS], *titles[VK_MOST_CHANNELS], *sensors[VK_MOST_CHANNELS], *bits[VK_MOST_CHANNELS],
+        start[VALUE_SIZE];
     for (int i = 0; i < KEYS; i++) values[i] = json_value(head->count > 1 ? head->lines[1] : "", keys[i]);
     size_t count = vk_split_cells(values[COLUMNS], ',', titles, VK_COUNT(titles));
     size_t sensor_count = vk_split_cells(values[SENSORS], ',', sensors, VK_COUNT(sensors));
@@ -167,7 +173,9 @@ bool vk_read_polar_hrm(vk_layout *layout, const vk_head *head, vk_error *error) 
         if (vk_starts_with(line, "[HRData]")) layout->first_line = i + 1;
     }
     char start[VALUE_SIZE];
-    if (*date) snprintf(start, sizeof start, "%.4s-%.2s-%.2s %.20s", date, date + 4, date + 6, time), set_start(layout->recording, start);
+    if (*date)
+        snprintf(start, sizeof start, "%.4s-%.2s-%.2s %.20s", date, date + 4, date + 6, time),
+            set_start(layout->recording, start);
     layout->delimiter = ' ';
     layout->ends_at_section = true;
     vk_layout_add_column(layout, interval_s == POLAR_INTERVALS ? "rr_ms" : "hr_bpm");
@@ -180,7 +188,8 @@ static bool read_packed(vk_layout *layout, const vk_head *head, const char *titl
     size_t count = head->count - 1, chosen;
     while (count > 0 && !*head->lines[count]) count--;
     if (!vk_choose_record(layout->recording, layout->options, count, &chosen, error)) return false;
-    char *header = vk_copy_text(head->lines[0]), *row = vk_copy_text(head->lines[chosen + 1]), *titles = header, *cells = row;
+    char *header = vk_copy_text(head->lines[0]), *row = vk_copy_text(head->lines[chosen + 1]), *titles = header,
+         *cells = row;
     layout->delimiter = strchr(header, ';') ? ';' : ',';
     for (size_t c = 1; titles && cells; c++) {
         const char *name = vk_next_cell(&titles, layout->delimiter), *cell = vk_next_cell(&cells, layout->delimiter);
@@ -196,7 +205,9 @@ static bool read_packed(vk_layout *layout, const vk_head *head, const char *titl
     return layout->packed_cell > 0 || lacks(layout, "its waveform", error);
 }
 
-bool vk_read_withings(vk_layout *layout, const vk_head *head, vk_error *error) { return read_packed(layout, head, "I", error); }
+bool vk_read_withings(vk_layout *layout, const vk_head *head, vk_error *error) {
+    return read_packed(layout, head, "I", error);
+}
 
 bool vk_read_fitbit(vk_layout *layout, const vk_head *head, vk_error *error) {
     layout->rate_hz = FITBIT_RATE_HZ;

@@ -20,7 +20,8 @@ static void use_given_rate(vk_layout *layout) {
     double given_hz = layout->options->rate_hz;
     if (given_hz <= 0) return;
     if (layout->rate_hz > 0 && layout->rate_hz != given_hz)
-        vk_warn(&layout->recording->warnings, "%s: states a rate of %g Hz, which --rate replaces", layout->path, layout->rate_hz);
+        vk_warn(&layout->recording->warnings, "%s: states a rate of %g Hz, which --rate replaces", layout->path,
+                layout->rate_hz);
     layout->rate_hz = given_hz;
 }
 

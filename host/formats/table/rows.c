@@ -98,11 +98,14 @@ static bool settle_date_order(reader *in, const vk_input *input, bool *knows_dat
     if (day.impossible || month.impossible || day.lowest_s > day.highest_s) return true;
     if (day_span_s == month_span_s && day.lowest_s != month.lowest_s) {
         *knows_date = false;
-        vk_warn(&layout->recording->warnings, "%s: its date could have the day or the month first, so only the time of day is "
-                "used; give --dates dmy or --dates mdy", layout->path);
+        vk_warn(&layout->recording->warnings,
+                "%s: its date could have the day or the month first, so only the time of day is "
+                "used; give --dates dmy or --dates mdy",
+                layout->path);
     }
     return fmin(day_span_s, month_span_s) < 27.0 * VK_DAY_S ||
-           vk_fail(error, "%s: its dates could have the day or the month first; give --dates dmy or --dates mdy", layout->path);
+           vk_fail(error, "%s: its dates could have the day or the month first; give --dates dmy or --dates mdy",
+                   layout->path);
 }
 
 static bool parse_stamp(reader *in, vk_column *column, const char *cell, double *time_s) {
@@ -142,7 +145,8 @@ static bool parse_row(reader *in) {
     if (good <= bad && (timed == 0 || good + timed < bad)) return false;
     if (bad > 0) note(&in->bad_cells, in);
     for (size_t c = 0; in->has_date_column && c < layout->column_count; c++)
-        if (layout->columns[c].role == VK_ROLE_STAMP && in->values[c] < 2 * VK_DAY_S) in->values[c] += date_s != 0 ? date_s : NAN;
+        if (layout->columns[c].role == VK_ROLE_STAMP && in->values[c] < 2 * VK_DAY_S)
+            in->values[c] += date_s != 0 ? date_s : NAN;
     return true;
 }
 
@@ -221,7 +225,8 @@ bool vk_read_rows(vk_layout *layout, const vk_input *input, vk_numbers **columns
         read = vk_lines_check(&in->lines, error);
         vk_lines_close(&in->lines);
     }
-    for (size_t c = 0; c < layout->column_count && read; c++) read = !columns[c] || vk_numbers_finish(columns[c], layout->path, error);
+    for (size_t c = 0; c < layout->column_count && read; c++)
+        read = !columns[c] || vk_numbers_finish(columns[c], layout->path, error);
     warn_of(in, &in->bad_lines, "is no row of the table, and is left out");
     warn_of(in, &in->bad_cells, "has a cell that is no number, which is left empty");
     if (read) set_start(layout, columns, knows_date);

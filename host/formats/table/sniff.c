@@ -53,7 +53,8 @@ static size_t sense_of(const vk_head *head, char delimiter, row *scratch) {
     for (size_t i = first_typical(head); i < head->count; i++) {
         split(scratch, head->lines[i], delimiter);
         lines += scratch->count > 0;
-        cut_lines += scratch->count > 1 || (scratch->count == 1 && delimiter != ' ' && strchr(head->lines[i], delimiter));
+        cut_lines +=
+            scratch->count > 1 || (scratch->count == 1 && delimiter != ' ' && strchr(head->lines[i], delimiter));
         for (size_t c = 0; c < scratch->count; c++) {
             cell_type type = type_of(scratch->cells[c]);
             if (type != TEXT && type != BLANK) sense += strlen(scratch->cells[c]) + 1;
@@ -95,7 +96,8 @@ static size_t profile(const vk_head *head, char delimiter, cell_type *types, row
     for (size_t c = 0; c < VK_MOST_COLUMNS; c++) {
         types[c] = BLANK;
         for (cell_type type = NUMBER; type < CELL_TYPES; type++)
-            if (4 * counts[c][type] > lines && (types[c] == BLANK || counts[c][type] > counts[c][types[c]])) types[c] = type;
+            if (4 * counts[c][type] > lines && (types[c] == BLANK || counts[c][type] > counts[c][types[c]]))
+                types[c] = type;
         if (types[c] != BLANK) width = c + 1;
     }
     free(counts);
@@ -138,7 +140,8 @@ static bool split_line_above(const vk_head *head, size_t *line, char delimiter, 
 
 static bool is_row_of_units(const row *line) {
     size_t units = 0;
-    for (size_t c = 0; c < line->count; c++) units += vk_column_set_unit(&(vk_column){.role = 0}, line->cells[c]) || !*line->cells[c];
+    for (size_t c = 0; c < line->count; c++)
+        units += vk_column_set_unit(&(vk_column){.role = 0}, line->cells[c]) || !*line->cells[c];
     return 2 * units >= line->count && vk_kind_of(line->cells[line->count - 1], "") == VK_KIND_UNKNOWN;
 }
 
@@ -160,7 +163,8 @@ static void read_header(vk_layout *layout, const vk_head *head, size_t width, ro
     size_t line = layout->first_line;
     bool found = split_line_above(head, &line, layout->delimiter, titles);
     size_t above = line;
-    if (found && is_row_of_units(titles) && split_line_above(head, &above, layout->delimiter, units) && units->count >= titles->count) {
+    if (found && is_row_of_units(titles) && split_line_above(head, &above, layout->delimiter, units) &&
+        units->count >= titles->count) {
         split(units, head->lines[line], layout->delimiter);
         split(titles, head->lines[above], layout->delimiter);
     } else {
@@ -173,7 +177,8 @@ static void read_header(vk_layout *layout, const vk_head *head, size_t width, ro
         if (c < units->count) vk_column_set_unit(column, units->cells[c]);
         is_meaningful = is_meaningful || column->kind != VK_KIND_UNKNOWN || column->role != VK_ROLE_VALUE;
     }
-    bool fits = layout->delimiter == ' ' ? layout->column_count == width : layout->column_count >= width || layout->column_count > 1;
+    bool fits = layout->delimiter == ' ' ? layout->column_count == width
+                                         : layout->column_count >= width || layout->column_count > 1;
     layout->has_header = found && fits && (is_meaningful || (layout->column_count >= width && width > 1));
     if (!layout->has_header) {
         free(layout->columns);
@@ -241,19 +246,29 @@ static bool sniff_rows(vk_layout *layout, const vk_head *head, row *scratch, vk_
     size_t width = profile(head, layout->delimiter, types, scratch);
     layout->first_line = find_first_row(head, layout->delimiter, types, scratch);
     if (layout->first_line == head->count)
-        return vk_fail(error, "%s: is text with no rows of numbers in its first %d lines; export the recording as CSV, EDF or WFDB",
-                       layout->path, VK_HEAD_LINES);
+        return vk_fail(
+            error,
+            "%s: is text with no rows of numbers in its first %d lines; export the recording as CSV, EDF or WFDB",
+            layout->path, VK_HEAD_LINES);
     if (width >= SHORTEST_RUN_ON && layout->first_line + 2 >= head->count) layout->shape = VK_SHAPE_RUN_ON, width = 1;
     read_header(layout, head, width, scratch);
-    if (layout->has_header && layout->column_count < width && layout->delimiter == ',' && types[width - 1] == NUMBER && !layout->options->columns)
-        return vk_fail(error, "%s: line %zu has more cells than the header, as if commas were also decimal signs; save it with "
-                       "semicolons, or name each with --columns", layout->path, layout->first_line + 1);
+    if (layout->has_header && layout->column_count < width && layout->delimiter == ',' && types[width - 1] == NUMBER &&
+        !layout->options->columns)
+        return vk_fail(
+            error,
+            "%s: line %zu has more cells than the header, as if commas were also decimal signs; save it with "
+            "semicolons, or name each with --columns",
+            layout->path, layout->first_line + 1);
     while (layout->column_count < width) vk_layout_add_column(layout, "");
     if (layout->column_count >= VK_MOST_COLUMNS)
-        return vk_fail(error, "%s: has over %d columns, which is the limit; save it with fewer", layout->path, VK_MOST_CHANNELS);
+        return vk_fail(error, "%s: has over %d columns, which is the limit; save it with fewer", layout->path,
+                       VK_MOST_CHANNELS);
     for (size_t c = 0; c < width; c++) {
         vk_role *role = &layout->columns[c].role;
-        *role = types[c] == CLOCK ? VK_ROLE_STAMP : types[c] == DATE ? VK_ROLE_DATE : types[c] == TEXT ? VK_ROLE_SKIP : *role;
+        *role = types[c] == CLOCK  ? VK_ROLE_STAMP
+                : types[c] == DATE ? VK_ROLE_DATE
+                : types[c] == TEXT ? VK_ROLE_SKIP
+                                   : *role;
     }
     layout->rate_hz = find_stated_rate(head, layout->first_line);
     learn_styles(layout, head, scratch);

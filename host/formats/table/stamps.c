@@ -54,8 +54,9 @@ static void take_clock(const char **at, int first, vk_stamp *stamp) {
 }
 
 static bool take_word(reading *in, vk_stamp *stamp) {
-    static const char *const months[] = {"jan|january", "feb|february", "mar|march", "apr|april", "may", "jun|june",
-        "jul|july", "aug|august", "sep|sept|september", "oct|october", "nov|november", "dec|december"};
+    static const char *const months[] = {
+        "jan|january", "feb|february", "mar|march",          "apr|april",   "may",          "jun|june",
+        "jul|july",    "aug|august",   "sep|sept|september", "oct|october", "nov|november", "dec|december"};
     char word[12] = "";
     for (size_t length = 0; isalpha((unsigned char)*in->at) && length + 1 < sizeof word;) word[length++] = *in->at++;
     if (vk_same_text(word, "T")) return true;
@@ -70,7 +71,8 @@ static bool take_word(reading *in, vk_stamp *stamp) {
 }
 
 static bool make_date(const reading *in, vk_stamp *stamp) {
-    if (in->number_count != (in->named_month ? 2 : 3) || (!in->named_month && !strchr("-./", in->separator))) return false;
+    if (in->number_count != (in->named_month ? 2 : 3) || (!in->named_month && !strchr("-./", in->separator)))
+        return false;
     int last = in->number_count - 1;
     bool year_first = in->widths[0] == 4;
     if (!year_first && in->widths[last] != 2 && in->widths[last] != 4) return false;
@@ -110,9 +112,11 @@ bool vk_parse_stamp(const char *text, vk_stamp *stamp) {
 }
 
 double vk_stamp_seconds(const vk_stamp *stamp, bool month_first) {
-    double seconds = stamp->date.hour * 3600.0 + stamp->date.minute * 60 + stamp->date.second - 60 * stamp->zone_minutes;
+    double seconds =
+        stamp->date.hour * 3600.0 + stamp->date.minute * 60 + stamp->date.second - 60 * stamp->zone_minutes;
     if (!stamp->has_date) return seconds;
     bool swapped = month_first && stamp->either_order;
-    vk_date day = {stamp->date.year, swapped ? stamp->date.day : stamp->date.month, swapped ? stamp->date.month : stamp->date.day, .hour = 0};
+    vk_date day = {stamp->date.year, swapped ? stamp->date.day : stamp->date.month,
+                   swapped ? stamp->date.month : stamp->date.day, .hour = 0};
     return vk_date_is_valid(&day) ? vk_date_seconds(&day) + seconds : NAN;
 }

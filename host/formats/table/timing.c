@@ -8,10 +8,10 @@
 #include "host/base/memory.h"
 
 enum { SAMPLED_RUNS = 16, SAMPLED_STEPS = 512, FEWEST_BLOCK_ROWS = 16, HOUR_S = 3600 };
-#define BLOCK_S 4.0          /* Stamps are averaged over this long. */
-#define SHORTEST_GAP_S 0.02  /* A shorter hitch is left to the anchors. */
-#define STEADY_WITHIN 0.1    /* A rate that strays further from its mean would mislead an analyser... */
-#define STRAY_SHARE 0.05     /* ...if it does so for this much of the time. */
+#define BLOCK_S 4.0         /* Stamps are averaged over this long. */
+#define SHORTEST_GAP_S 0.02 /* A shorter hitch is left to the anchors. */
+#define STEADY_WITHIN 0.1   /* A rate that strays further from its mean would mislead an analyser... */
+#define STRAY_SHARE 0.05    /* ...if it does so for this much of the time. */
 
 typedef struct {
     double mean, median, long_step; /* The last two are of the steps forwards. */
@@ -24,14 +24,15 @@ static step_survey survey(vk_numbers *stamps) {
     for (int64_t row = 1, stride = stamps->count / SAMPLED_RUNS + 1; row < stamps->count; row += stride)
         for (int64_t i = row; i < row + stride && i < row + SAMPLED_STEPS; i++) {
             double before = vk_numbers_at(stamps, i - 1), step = vk_numbers_at(stamps, i) - before;
-            if (fabs(step) < 1e30) steps[count++] = (float)step, falling += step < 0, rising += step > 0;
+            if (fabs(step) < 1e30) steps[count++] = (float)step, falling += step<0, rising += step> 0;
         }
     float sign = falling > rising ? -1 : 1;
     size_t moving = 0, near = 0, kept = 0;
     for (size_t i = 0; i < count; i++)
         if (sign * steps[i] > 0) forward[moving++] = sign * steps[i];
     if (moving == 0) return (step_survey){0};
-    step_survey found = {0, vk_median(forward, moving), vk_quantile(forward, moving, moving < 50 ? 0.7f : 0.98f), false};
+    step_survey found = {0, vk_median(forward, moving), vk_quantile(forward, moving, moving < 50 ? 0.7f : 0.98f),
+                         false};
     for (size_t i = 0; i < count; i++) {
         near += fabs(sign * steps[i] - found.median) < 0.3 * found.median;
         if (fabsf(steps[i]) <= 3 * found.long_step) found.mean += steps[i], kept++;
@@ -62,7 +63,8 @@ static inline double stamp_time(const walker *walk, int64_t row) {
 
 static double mend(walker *walk, double time_s, double next_s) {
     double usual_s = walk->time_s + walk->period_s;
-    if (isnan(time_s) || (next_s >= walk->time_s && next_s - walk->time_s <= 2 * walk->gap_s && fabs(time_s - next_s) > walk->gap_s))
+    if (isnan(time_s) ||
+        (next_s >= walk->time_s && next_s - walk->time_s <= 2 * walk->gap_s && fabs(time_s - next_s) > walk->gap_s))
         return usual_s;
     double back_s = walk->time_s - time_s;
     if (back_s <= walk->gap_s) return time_s;
@@ -90,7 +92,8 @@ static inline bool step_on(walker *walk) {
 
 /* A late stamp that the next one makes up for is no gap. */
 static inline bool at_gap(const walker *walk) {
-    return walk->step_s > walk->gap_s && !(walk->next_step_s >= 0 && walk->step_s + walk->next_step_s <= walk->gap_s + walk->period_s);
+    return walk->step_s > walk->gap_s &&
+           !(walk->next_step_s >= 0 && walk->step_s + walk->next_step_s <= walk->gap_s + walk->period_s);
 }
 
 /* The mean step; a whole rate, where the stamps cannot tell that from it. */
@@ -99,16 +102,21 @@ static bool measure_period(vk_timing *timing, const vk_stamps *stamps, vk_record
     double total_s = 0, steps = 0, runs = 1;
     while (step_on(&walk)) {
         if (fabs(walk.time_s) > VK_LONGEST_DAYS * VK_DAY_S)
-            return vk_fail(error, "%s: at row %" PRId64 " the time is %.6g days from the start, and the limit is %d; mend that "
-                           "stamp, or name its unit with --columns", recording->paths[0], walk.row + 1, walk.time_s / VK_DAY_S, VK_LONGEST_DAYS);
+            return vk_fail(error,
+                           "%s: at row %" PRId64
+                           " the time is %.6g days from the start, and the limit is %d; mend that "
+                           "stamp, or name its unit with --columns",
+                           recording->paths[0], walk.row + 1, walk.time_s / VK_DAY_S, VK_LONGEST_DAYS);
         if (at_gap(&walk))
             runs++;
         else if (walk.row > 0)
             total_s += walk.step_s, steps++;
     }
     if (walk.setbacks > 0)
-        vk_warn(&recording->warnings, "%s: the time goes back at row %" PRId64 " (%" PRId64 " such in all); the rows are taken "
-                "to follow one another", recording->paths[0], walk.first_setback + 1, walk.setbacks);
+        vk_warn(&recording->warnings,
+                "%s: the time goes back at row %" PRId64 " (%" PRId64 " such in all); the rows are taken "
+                "to follow one another",
+                recording->paths[0], walk.first_setback + 1, walk.setbacks);
     if (total_s > 0) timing->period_s = total_s / steps;
     double whole_hz = round(1 / timing->period_s);
     double slack_s = fmin(stamps->resolution_s, timing->period_s) * sqrt(runs) + 1e-6;
@@ -147,7 +155,8 @@ static void add_block(fitter *fit, vk_anchor block) {
 
 static void finish_anchors(fitter *fit) {
     vk_timing *timing = fit->timing;
-    bool is_straight = timing->anchor_count == 1 && timing->period_s >= fit->lowest_period_s && timing->period_s <= fit->highest_period_s;
+    bool is_straight = timing->anchor_count == 1 && timing->period_s >= fit->lowest_period_s &&
+                       timing->period_s <= fit->highest_period_s;
     if (!is_straight) {
         *VK_APPEND(timing->anchors, timing->anchor_count) = fit->pending;
         double end_s = fit->pending.time_s + (double)(timing->sample_count - fit->pending.sample) * timing->period_s;
@@ -162,14 +171,16 @@ static void finish_anchors(fitter *fit) {
 }
 
 static void place_rows(vk_timing *timing, const vk_stamps *stamps, double jitter_s) {
-    fitter fit = {timing, fmax(jitter_s, fmax(stamps->resolution_s / 2, timing->period_s / 4)), 0, INFINITY, .stray_s = 0};
+    fitter fit = {timing, fmax(jitter_s, fmax(stamps->resolution_s / 2, timing->period_s / 4)), 0, INFINITY,
+                  .stray_s = 0};
     const int64_t block_rows = (int64_t)fmax(FEWEST_BLOCK_ROWS, BLOCK_S / timing->period_s);
     walker walk = start_walk(stamps, timing);
     int64_t sample = 0, rows = 0;
     double lag_s = 0;
     *VK_APPEND(timing->runs, timing->run_count) = (vk_run){0, 0};
     for (; step_on(&walk); sample++) {
-        if (walk.row == 0) fit.pending = *VK_APPEND(timing->anchors, timing->anchor_count) = (vk_anchor){0, fmax(walk.time_s, 0)};
+        if (walk.row == 0)
+            fit.pending = *VK_APPEND(timing->anchors, timing->anchor_count) = (vk_anchor){0, fmax(walk.time_s, 0)};
         if (at_gap(&walk)) {
             sample += (int64_t)fmax(0, round(walk.step_s / timing->period_s) - 1);
             *VK_APPEND(timing->runs, timing->run_count) = (vk_run){walk.row, sample};
@@ -188,13 +199,15 @@ bool vk_timing_find(vk_timing *timing, const vk_stamps *stamps, vk_recording *re
     step_survey steps = survey(stamps->numbers);
     *timing = (vk_timing){.period_s = steps.mean * stamps->unit_s};
     if (!(timing->period_s > 0))
-        return vk_fail(error, "%s: its time stamps do not advance; skip them with --columns, and give --rate HZ", recording->paths[0]);
+        return vk_fail(error, "%s: its time stamps do not advance; skip them with --columns, and give --rate HZ",
+                       recording->paths[0]);
     double median_s = steps.median * stamps->unit_s, long_s = steps.long_step * stamps->unit_s;
     timing->gap_s = fmax(steps.is_regular ? 1.5 * median_s : 3 * long_s, median_s + SHORTEST_GAP_S);
     if (!measure_period(timing, stamps, recording, error)) return false;
     place_rows(timing, stamps, steps.is_regular ? 0 : long_s / 2);
     if (timing->is_uneven)
-        vk_warn(&recording->warnings, "%s: its rate keeps changing, so its values are interpolated to %.4g a second", recording->paths[0], timing->rate_hz);
+        vk_warn(&recording->warnings, "%s: its rate keeps changing, so its values are interpolated to %.4g a second",
+                recording->paths[0], timing->rate_hz);
     return true;
 }
 

@@ -10,8 +10,8 @@
 typedef struct {
     vk_numbers *numbers;
     double unit_s, resolution_s;
-    double origin;   /* The stamp of time 0. */
-    bool is_clock;   /* A time of day, which starts again at midnight. */
+    double origin; /* The stamp of time 0. */
+    bool is_clock; /* A time of day, which starts again at midnight. */
 } vk_stamps;
 
 /* From this row on, rows are the samples from this one on. */

@@ -65,7 +65,8 @@ static void write_samples(vk_recording *recording, cursor *cursors, size_t count
             *end++ = ',';
             if (at->time_s >= until_s) continue;
             int32_t sample = at->samples[at->next % WINDOW];
-            if (sample != VK_MISSING) end = vk_put_number(end, (sample - at->channel->zero) / at->channel->gain, at->decimals);
+            if (sample != VK_MISSING)
+                end = vk_put_number(end, (sample - at->channel->zero) / at->channel->gain, at->decimals);
             advance(recording, at, at->next + 1);
         }
         *end++ = '\n';
@@ -77,7 +78,8 @@ static void write_samples(vk_recording *recording, cursor *cursors, size_t count
 static void write_intervals(vk_recording *recording, const vk_channel *channel, FILE *file) {
     fputs(",rr_ms\n", file);
     vk_interval_walk walk = {.recording = recording, .channel = channel};
-    while (vk_next_interval(&walk)) fprintf(file, "%.4f,%.10g\n", walk.end_s, round((walk.end_s - walk.start_s) * 1e6) / 1e3);
+    while (vk_next_interval(&walk))
+        fprintf(file, "%.4f,%.10g\n", walk.end_s, round((walk.end_s - walk.start_s) * 1e6) / 1e3);
 }
 
 bool vk_table_write(vk_recording *recording, const char *path, vk_error *error) {
@@ -98,9 +100,12 @@ bool vk_table_write(vk_recording *recording, const char *path, vk_error *error) 
     } else {
         fputc('\n', output.file);
         write_samples(recording, cursors, count, output.file);
-        if (intervals) vk_warn(&recording->warnings, "%s is left out; choose it alone with --channels to write it", intervals->name);
+        if (intervals)
+            vk_warn(&recording->warnings, "%s is left out; choose it alone with --channels to write it",
+                    intervals->name);
     }
-    if (recording->mark_count > 0) vk_warn(&recording->warnings, "%s: CSV holds no annotations; .vkr, .hea and .edf do", path);
+    if (recording->mark_count > 0)
+        vk_warn(&recording->warnings, "%s: CSV holds no annotations; .vkr, .hea and .edf do", path);
     free(cursors);
     return vk_output_commit(&output, error);
 }
