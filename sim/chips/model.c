@@ -113,3 +113,8 @@ int64_t vk_ticker_take(vk_ticker *ticker, int64_t now_ns) {
     ticker->next_ns += ticks * ticker->period_ns;
     return ticks;
 }
+
+int64_t vk_ticker_time_ns(const vk_ticker *ticker, int64_t ticks) {
+    return ticks <= 1 || ticker->next_ns == VK_NEVER_NS ? ticker->next_ns
+                                                        : ticker->next_ns + (ticks - 1) * ticker->period_ns;
+}

@@ -17,6 +17,10 @@
 #define VK_NS_PER_MS INT64_C(1000000)
 #define VK_NS_PER_S INT64_C(1000000000)
 
+/* What a sensor off the skin measures. */
+#define VK_ROOM_CELSIUS 22.0
+#define VK_ROOM_HUMIDITY_PCT 40.0
+
 typedef enum {
     VK_FAULT_NONE,
     VK_FAULT_SILENT,   /* Acknowledges nothing, drives neither its data line nor its interrupt pin. */
@@ -46,7 +50,7 @@ struct vk_model {
     uint8_t address; /* I2C address, or SPI select line. */
 
     /* For the board to set while the chip is idle. */
-    double clock_error; /* 0.003: its oscillator is 0.3 % fast. Each model has a default that is not 0. */
+    double clock_error; /* 0.003: its oscillator is 0.3 % fast. */
 
     /* For the board to read. */
     double current_ua; /* At now_ns. */
@@ -110,5 +114,8 @@ typedef struct {
 
 /* How many ticks have fallen due since the last call; the last of them was at next_ns - period_ns. */
 int64_t vk_ticker_take(vk_ticker *ticker, int64_t now_ns);
+
+/* When this many more ticks, but at least one, will have come. */
+int64_t vk_ticker_time_ns(const vk_ticker *ticker, int64_t ticks);
 
 #endif
