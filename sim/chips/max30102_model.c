@@ -73,7 +73,7 @@ static void sample(vk_max30102_model *ppg, int64_t time_ns) {
         vk_optics_push(&ppg->fifo, (uint32_t)vk_quantise(na / range_na * FULL_SCALE, 0, FULL_SCALE - 1) >>
                                        unused_bits << unused_bits);
     }
-    ppg->registers[WR_PTR] = (registers[WR_PTR] + 1) % DEPTH;
+    ppg->registers[WR_PTR] = (uint8_t)((registers[WR_PTR] + 1u) % DEPTH);
     ppg->registers[STATUS_1] |= PPG_RDY | (unread(ppg) >= threshold(ppg) ? A_FULL : 0);
 }
 
