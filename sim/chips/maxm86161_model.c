@@ -30,7 +30,7 @@ enum {
 #define LOW_POWER_UA_A_HZ 0.4 /* For each slot. */
 
 static unsigned slot_led(const vk_maxm86161_model *ppg, unsigned slot) {
-    return ppg->registers[LED_SEQUENCE + slot / 2] >> 4 * (slot % 2) & 0x0Fu;
+    return (unsigned)ppg->registers[LED_SEQUENCE + slot / 2] >> 4 * (slot % 2) & 0x0Fu;
 }
 
 /* The first empty slot ends the sequence. */

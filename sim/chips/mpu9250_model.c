@@ -63,7 +63,7 @@ static bool stops_when_full(const vk_mpu9250_model *mpu) { return mpu->registers
 static uint8_t pop(vk_mpu9250_model *mpu) {
     if (mpu->count) {
         mpu->last_byte = mpu->fifo[mpu->first];
-        mpu->first = (mpu->first + 1) % FIFO_SIZE;
+        mpu->first = (uint16_t)((mpu->first + 1u) % FIFO_SIZE);
         mpu->count--;
     }
     return mpu->last_byte;

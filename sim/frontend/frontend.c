@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-enum { STEPS_A_SECOND = 4000, LAST = VK_FRONTEND_TERMS - 1 };
+enum { STEPS_A_SECOND = 6000, LAST = VK_FRONTEND_TERMS - 1 };
 
-/* For s in the bilinear transform: 2 pi 50 / tan(pi 50 / 4000), which keeps a mains notch in its place. */
-#define WARP 7995.8872
+/* For s in the bilinear transform: 2 pi 50 / tan(pi 50 / STEPS_A_SECOND), which keeps a mains notch in its place. */
+#define WARP 11997.2583
 
 typedef struct vk_frontend_lead lead;
 

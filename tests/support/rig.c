@@ -1,0 +1,81 @@
+#include "tests/support/rig.h"
+
+#include <string.h>
+
+test_rig rig;
+
+static double sense(void *self, vk_body_signal signal, double time_s) {
+    (void)self;
+    return rig.level[signal] + rig.slope[signal] * time_s;
+}
+
+int rig_reset(void **state) {
+    (void)state;
+    memset(&rig, 0, sizeof rig);
+    vk_wiring_init(&rig.wiring);
+    rig.body.sense = sense;
+    return 0;
+}
+
+void rig_wait_ms(double ms) { rig.wiring.now_ns += (int64_t)(ms * 1e6); }
+
+void rig_sleep_until_retry(const vk_chip *chip) {
+    assert_true(rig.wiring.now_ns < 3600 * VK_NS_PER_S);
+    if (chip->retry_us * VK_NS_PER_US > rig.wiring.now_ns) rig.wiring.now_ns = chip->retry_us * VK_NS_PER_US;
+}
+
+int64_t rig_await_us(vk_model *model) {
+    const int64_t time_ns = vk_model_next_interrupt_ns(model, rig.wiring.now_ns);
+    assert_true(time_ns > rig.wiring.now_ns && time_ns != VK_NEVER_NS);
+    rig.wiring.now_ns = time_ns;
+    assert_true(vk_model_interrupting(model, time_ns));
+    return time_ns / VK_NS_PER_US;
+}
+
+void rig_sink(void *user, const int32_t *values, uint32_t lost) {
+    (void)user;
+    assert_true(rig.count + lost < RIG_FRAMES);
+    for (uint32_t i = 0; i < lost; i++, rig.count++) {
+        for (size_t column = 0; column < rig.width; column++) rig.frames[rig.count][column] = VK_MISSING;
+    }
+    rig.lost += lost;
+    memcpy(rig.frames[rig.count++], values, rig.width * sizeof *values);
+}
+
+void assert_no_shift(size_t column, double counts_a_frame, double tolerance_frames) {
+    assert_true(rig.count > 1 && rig.frames[0][column] != VK_MISSING);
+    for (size_t i = 1; i < rig.count; i++) {
+        if (rig.frames[i][column] == VK_MISSING) continue;
+        assert_near((rig.frames[i][column] - rig.frames[0][column]) / counts_a_frame, (double)i, tolerance_frames);
+    }
+}
+
+double rig_current_ua(vk_model *model, double ms) {
+    const double before_uc = vk_model_charge_uc(model, rig.wiring.now_ns);
+    rig_wait_ms(ms);
+    return (vk_model_charge_uc(model, rig.wiring.now_ns) - before_uc) / ms * 1000;
+}
+
+static uint32_t big_endian(const uint8_t *bytes, size_t size) {
+    uint32_t value = 0;
+    for (size_t i = 0; i < size; i++) value = value << 8 | bytes[i];
+    return value;
+}
+
+bool rig_write(const vk_model *model, const uint8_t *bytes, size_t size) {
+    return rig.wiring.bus.i2c(&rig.wiring, model->address, bytes, size, NULL, 0) == VK_OK;
+}
+
+uint32_t rig_read(const vk_model *model, uint8_t reg, size_t size) {
+    uint8_t bytes[4] = {0};
+    assert_int_equal(rig.wiring.bus.i2c(&rig.wiring, model->address, &reg, 1, bytes, size), VK_OK);
+    return big_endian(bytes, size);
+}
+
+uint32_t rig_spi(const vk_model *model, uint8_t mode, uint32_t hz, uint8_t *bytes, size_t size) {
+    const vk_bus *bus = &rig.wiring.bus;
+    bus->spi_select(bus->user, model->address, mode, hz, true);
+    bus->spi_exchange(bus->user, model->address, bytes, bytes, size);
+    bus->spi_select(bus->user, model->address, mode, hz, false);
+    return big_endian(bytes, size);
+}
