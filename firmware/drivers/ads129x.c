@@ -124,6 +124,7 @@ static vk_status configure(const vk_ads129x *ads) {
 /* A reset leaves the chip streaming, and deaf to register commands. */
 static vk_status reset(vk_ads129x *ads) {
     command(ads, WAKEUP);
+    command(ads, SDATAC);
     command(ads, RESET);
     ads->chip.bus->wait_us(ads->chip.bus->user, RESET_US);
     command(ads, SDATAC);

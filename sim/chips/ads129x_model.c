@@ -12,7 +12,7 @@ enum { STANDBY_UA = 670, BASE_UA = 400, CHANNEL_UA = 210, HIGH_RESOLUTION_CHANNE
 #define CLOCK_HZ 2048000.0
 #define REFERENCE_NS (150 * VK_NS_PER_MS)
 
-/* The sinc filter, as three taps a period apart that are 3 dB down at 0.262 of the data rate. */
+/* The sinc filter, as three taps a period apart: 1.5 periods late, and 3 dB down at 0.262 of the data rate. */
 #define OUTER_TAP 0.1362
 
 static int64_t clocks_ns(const vk_ads129x_model *ads, double clocks) {
@@ -66,12 +66,13 @@ static double input_volts(const vk_ads129x_model *ads, int channel, int64_t time
 
 static double filtered_volts(vk_ads129x_model *ads, int channel) {
     const int64_t period_ns = ads->conversions.period_ns;
+    const int64_t last_ns = ads->newest_ns - period_ns / 2;
     double *taps = ads->taps[channel];
     if (ads->sensed_ns != ads->newest_ns) {
         const bool follows = ads->sensed_ns == ads->newest_ns - period_ns;
-        taps[0] = follows ? taps[1] : input_volts(ads, channel, ads->newest_ns - 2 * period_ns);
-        taps[1] = follows ? taps[2] : input_volts(ads, channel, ads->newest_ns - period_ns);
-        taps[2] = input_volts(ads, channel, ads->newest_ns);
+        taps[0] = follows ? taps[1] : input_volts(ads, channel, last_ns - 2 * period_ns);
+        taps[1] = follows ? taps[2] : input_volts(ads, channel, last_ns - period_ns);
+        taps[2] = input_volts(ads, channel, last_ns);
     }
     return taps[1] + OUTER_TAP * (taps[0] - 2 * taps[1] + taps[2]);
 }

@@ -74,6 +74,14 @@ static void a_long_gap_is_counted_exactly(void **state) {
     assert_no_shift(1, 0.02 / 501.5 * VK_ADS129X_COUNTS_PER_VOLT(6), 0.3);
 }
 
+static void the_filter_is_one_and_a_half_periods_late(void **state) {
+    (void)state;
+    rig.slope[VK_BODY_ECG_1] = 0.5;
+    start(&HOLTER);
+    const double shown_s = take(10)[1] / VK_ADS129X_COUNTS_PER_VOLT(6) / 0.5;
+    assert_near((double)ads.pace.last_us * 1e-6 - shown_s, 1.5 / 501.5, 20e-6);
+}
+
 static void lead_off_names_the_channel(void **state) {
     (void)state;
     start(&HOLTER);
@@ -138,10 +146,15 @@ static void it_starts_again_after_standby(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        rig_test(the_first_frame_is_already_calibrated),   rig_test(every_rate_runs_on_the_chips_own_clock),
-        rig_test(a_long_gap_is_counted_exactly),           rig_test(lead_off_names_the_channel),
-        rig_test(the_test_signal_is_a_millivolt_each_way), rig_test(faults_are_reported_and_a_spoilt_frame_is_a_gap),
-        rig_test(impossible_settings_are_refused),         rig_test(it_starts_again_after_standby),
+        rig_test(the_first_frame_is_already_calibrated),
+        rig_test(every_rate_runs_on_the_chips_own_clock),
+        rig_test(a_long_gap_is_counted_exactly),
+        rig_test(the_filter_is_one_and_a_half_periods_late),
+        rig_test(lead_off_names_the_channel),
+        rig_test(the_test_signal_is_a_millivolt_each_way),
+        rig_test(faults_are_reported_and_a_spoilt_frame_is_a_gap),
+        rig_test(impossible_settings_are_refused),
+        rig_test(it_starts_again_after_standby),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
