@@ -271,7 +271,7 @@ static vk_status answer(vk_link_part *link, vk_packer *reply) {
     if (operation >= VK_ASK_SET) return change_once(link, operation, request);
     if (operation == 0 || operation >= sizeof questions / sizeof questions[0]) return VK_ERR_UNSUPPORTED;
     if (operation != VK_ASK_HELLO && operation != VK_ASK_WATCH && operation != VK_ASK_OPEN) link->last_change = 0;
-    return questions[operation](link, reply);
+    return questions[operation](link, request, reply);
 }
 
 /* A request that has to wait is tried again at every step, and answered with VK_BUSY only when the peer repeats it. */
