@@ -25,7 +25,8 @@ size_t vk_pieces_join(vk_pieces *pieces, uint8_t *buffer, size_t capacity, const
     *pieces = (vk_pieces){0};
     if (!follows || total > capacity) return 0;
     memcpy(buffer + at, packet + 1, size - 1);
-    if (packet[0] & VK_PIECE_LAST) return total > VK_CRC_BYTES && vk_crc_holds(buffer, total) ? total - VK_CRC_BYTES : 0;
+    if (packet[0] & VK_PIECE_LAST)
+        return total > VK_CRC_BYTES && vk_crc_holds(buffer, total) ? total - VK_CRC_BYTES : 0;
     *pieces = (vk_pieces){.filled = (uint16_t)total, .next = (uint8_t)(index + 1)};
     return 0;
 }

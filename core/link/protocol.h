@@ -8,7 +8,7 @@ enum {
     VK_PACKET_MOST_BYTES = 244,  /* A notification at an MTU of 247. No message is longer. */
     VK_REQUEST_MOST_BYTES = 152, /* Room for 128 bytes of data and their place. */
     VK_WINDOW_CELLS = 64,        /* Half the numbers that a cell can have, so that an old one is never taken for new. */
-    VK_CHECK_BYTES = 32          /* These many before the place where a transfer resumes must be the same at both ends. */
+    VK_CHECK_BYTES = 32 /* These many before the place where a transfer resumes must be the same at both ends. */
 };
 
 /* A packet's first byte. */

@@ -119,7 +119,8 @@ static bool drain(vk_link_part *link) {
         link->out_done++;
     }
     if (link->out_size == 0) return true;
-    link->out_done += port->serial.write(port->serial.user, link->out + link->out_done, link->out_size - link->out_done);
+    link->out_done +=
+        port->serial.write(port->serial.user, link->out + link->out_done, link->out_size - link->out_done);
     if (link->out_done == link->out_size) link->out_size = 0;
     return link->out_size == 0;
 }

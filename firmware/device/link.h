@@ -56,10 +56,10 @@ typedef struct {
 
     int64_t heard_us, pinged_us; /* On the serial line. */
     uint32_t session;
-    uint32_t last_change;  /* The CRC of the last request that changed something, */
-    uint8_t last_status;   /* and its answer. */
-    uint8_t radio_bytes;   /* Of a packet; 0 while no peer may use the protocol on the radio. */
-    bool on_radio;         /* The line of the last packet that counted. */
+    uint32_t last_change; /* The CRC of the last request that changed something, */
+    uint8_t last_status;  /* and its answer. */
+    uint8_t radio_bytes;  /* Of a packet; 0 while no peer may use the protocol on the radio. */
+    bool on_radio;        /* The line of the last packet that counted. */
     bool serial_peer, radio_peer, has_peer, greeted;
     bool bye_due, ping_due, trace_went_last;
     bool asked_again; /* While the last request was still waiting for the memory. */
@@ -78,7 +78,8 @@ static inline vk_link_part *vk_link_of(const vk_part *part) {
     return (vk_link_part *)vk_device_find(part->device, &vk_link_type);
 }
 
-/* For the bluetooth part: whether a peer keeps the device awake, and the size of a packet if it may use the protocol. */
+/* For the bluetooth part: whether a peer keeps the device awake, and the size of a packet if it may use the protocol.
+ */
 void vk_link_set_radio(vk_link_part *link, bool has_peer, size_t packet_bytes);
 void vk_link_receive(vk_link_part *link, bool on_radio, const uint8_t *packet, size_t size);
 

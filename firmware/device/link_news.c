@@ -43,7 +43,8 @@ static void gather_beat(vk_link_news *news, const vk_device *device, const vk_no
     if (!news->wants_beats || news->beat_count == VK_LINK_QUEUED_BEATS) return;
     if (!vk_link_has_session(device) || notice->time_us < device->session.origin_us) return;
     news->beats[news->beat_count].time_ms = (uint32_t)((notice->time_us - device->session.origin_us) / VK_US_PER_MS);
-    news->beats[news->beat_count++].interval_ms = notice->value == VK_MISSING ? VK_MISSING : (notice->value + 500) / 1000;
+    news->beats[news->beat_count++].interval_ms =
+        notice->value == VK_MISSING ? VK_MISSING : (notice->value + 500) / 1000;
 }
 
 void vk_link_gather_news(vk_link_part *link, const vk_notice *notice) {

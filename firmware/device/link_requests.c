@@ -259,12 +259,11 @@ static vk_status change_once(vk_link_part *link, uint8_t operation, vk_fields re
 }
 
 static vk_status answer(vk_link_part *link, vk_packer *reply) {
-    static handler *const questions[] = {
-        [VK_ASK_HELLO] = hello,         [VK_ASK_ABOUT] = about,
-        [VK_ASK_STATUS] = give_status,  [VK_ASK_RECORDING] = recording,
-        [VK_ASK_OPEN] = vk_link_open,   [VK_ASK_SETTING] = setting,
-        [VK_ASK_LOG] = logged_error,    [VK_ASK_TEST_RESULT] = test_result,
-        [VK_ASK_CHANNEL] = channel,     [VK_ASK_WATCH] = vk_link_watch};
+    static handler *const questions[] = {[VK_ASK_HELLO] = hello,        [VK_ASK_ABOUT] = about,
+                                         [VK_ASK_STATUS] = give_status, [VK_ASK_RECORDING] = recording,
+                                         [VK_ASK_OPEN] = vk_link_open,  [VK_ASK_SETTING] = setting,
+                                         [VK_ASK_LOG] = logged_error,   [VK_ASK_TEST_RESULT] = test_result,
+                                         [VK_ASK_CHANNEL] = channel,    [VK_ASK_WATCH] = vk_link_watch};
     const uint8_t operation = link->request[2];
     const vk_fields request = {link->request + REQUEST_HEAD_BYTES, link->request_size - REQUEST_HEAD_BYTES};
     if (!vk_fields_are_valid(request)) return VK_ERR_ARGUMENT;

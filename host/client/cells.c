@@ -37,7 +37,8 @@ void vk_cells_take(vk_cell_window *window, uint8_t number, size_t from, const ui
     cell->filled = (uint8_t)(from + size);
     window->arrived++;
     for (size_t before = 0; before < place; before++)
-        if (cell_at(window, before)->filled < window->cell_bytes) give_up_on(window, cell_at(window, before), cell->asked);
+        if (cell_at(window, before)->filled < window->cell_bytes)
+            give_up_on(window, cell_at(window, before), cell->asked);
 }
 
 void vk_cells_take_extent(vk_cell_window *window, uint8_t serial, uint64_t size, bool finished) {
@@ -46,7 +47,8 @@ void vk_cells_take_extent(vk_cell_window *window, uint8_t serial, uint64_t size,
     window->size = size;
     window->finished = finished;
     for (size_t place = 0; place < VK_WINDOW_CELLS; place++)
-        if (cell_at(window, place)->filled < extent_of(window, place)) give_up_on(window, cell_at(window, place), answered);
+        if (cell_at(window, place)->filled < extent_of(window, place))
+            give_up_on(window, cell_at(window, place), answered);
 }
 
 const uint8_t *vk_cells_next(vk_cell_window *window, size_t *size) {

@@ -5,12 +5,12 @@
 #include "host/client/news.h"
 
 enum {
-    HEAD_BYTES = 3,          /* Of a request: its type, its tag and its operation. */
-    PATIENCE_MS = 250,       /* Before anything is repeated, */
-    PACKETS_AHEAD = 2,       /* plus the time that a slow line takes for these. */
-    LONGEST_PATIENCE = 4,    /* A request that goes unanswered is repeated less often, by up to this factor. */
-    QUIET_MS = 3000,         /* Then it asks whether the device still knows it. Blocks come more often. */
-    LOSSES_TO_JUDGE = 48,    /* With these many, and more than have arrived, cells are too long for the line's noise. */
+    HEAD_BYTES = 3,       /* Of a request: its type, its tag and its operation. */
+    PATIENCE_MS = 250,    /* Before anything is repeated, */
+    PACKETS_AHEAD = 2,    /* plus the time that a slow line takes for these. */
+    LONGEST_PATIENCE = 4, /* A request that goes unanswered is repeated less often, by up to this factor. */
+    QUIET_MS = 3000,      /* Then it asks whether the device still knows it. Blocks come more often. */
+    LOSSES_TO_JUDGE = 48, /* With these many, and more than have arrived, cells are too long for the line's noise. */
     OWN_FIELDS_BYTES = 48
 };
 
@@ -115,7 +115,8 @@ static void prepare_own(vk_client *client) {
 static int64_t send_request(vk_client *client, vk_client_request *request) {
     if (client->now_ms < request->due_ms) return request->due_ms;
     uint8_t packet[VK_PACKET_MOST_BYTES];
-    for (size_t i = 0, size; (size = vk_pieces_cut(request->bytes, request->size, i, packet, client->packet_bytes)); i++)
+    for (size_t i = 0, size; (size = vk_pieces_cut(request->bytes, request->size, i, packet, client->packet_bytes));
+         i++)
         client->config.send(client->config.user, packet, size);
     const unsigned slowing = 1 + request->tries++ / LONGEST_PATIENCE;
     request->due_ms = client->now_ms + client->patience_ms * (slowing < LONGEST_PATIENCE ? slowing : LONGEST_PATIENCE);
@@ -171,7 +172,6 @@ static void skip_ahead(vk_client *client, uint64_t oldest, uint64_t size, bool f
     const size_t lost = (size_t)(offset - client->fetch.offset);
     client->fetch.offset = offset;
     client->fetch.tail_size = 0;
-    client->opened = false;
     tell(client, (vk_client_event){.kind = VK_CLIENT_SKIPPED, .size = lost});
 }
 
@@ -180,12 +180,9 @@ static void take_extent(vk_client *client, vk_unpacker *body) {
     const uint8_t serial = vk_unpack_byte(body), state = vk_unpack_byte(body);
     const uint64_t size = vk_unpack_number(body, INT64_MAX), oldest = vk_unpack_number(body, INT64_MAX);
     if (body->failed) return;
-    if (state > VK_EXTENT_FINISHED) {
+    if (state > VK_EXTENT_FINISHED || oldest > client->fetch.offset - cells->given) {
         client->opened = false;
-        return;
-    }
-    if (oldest > client->fetch.offset - cells->given) {
-        skip_ahead(client, oldest > client->fetch.offset ? oldest : client->fetch.offset, size, state);
+        if (oldest > client->fetch.offset) skip_ahead(client, oldest, size, state == VK_EXTENT_FINISHED);
         return;
     }
     vk_cells_take_extent(cells, serial, size, state == VK_EXTENT_FINISHED);
@@ -231,7 +228,8 @@ static void take_hello(vk_client *client, vk_status status, vk_fields fields) {
     const int64_t bytes_per_s = vk_field_number(fields, VK_KEY_LINE_BYTES_PER_S, 0);
     if (packet_bytes >= VK_PACKET_FEWEST_BYTES && packet_bytes <= VK_PACKET_MOST_BYTES)
         client->packet_bytes = (size_t)packet_bytes;
-    client->patience_ms = PATIENCE_MS + (bytes_per_s > 0 ? PACKETS_AHEAD * VK_PACKET_MOST_BYTES * 1000 / bytes_per_s : 0);
+    client->patience_ms =
+        PATIENCE_MS + (bytes_per_s > 0 ? PACKETS_AHEAD * VK_PACKET_MOST_BYTES * 1000 / bytes_per_s : 0);
     client->greeted = status == VK_OK;
     client->polled_ms = client->now_ms;
     if (!client->greeted) client->packet_bytes = 0;

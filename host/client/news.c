@@ -41,7 +41,8 @@ void vk_tell_news(const vk_client_config *config, uint8_t type, vk_unpacker *bod
     const vk_fields fields = {body->bytes, body->size};
     switch (type) {
     case VK_MESSAGE_STATUS:
-        if (vk_fields_are_valid(fields)) tell(config, body, &(vk_client_event){.kind = VK_CLIENT_STATUS, .fields = fields});
+        if (vk_fields_are_valid(fields))
+            tell(config, body, &(vk_client_event){.kind = VK_CLIENT_STATUS, .fields = fields});
         break;
     case VK_MESSAGE_PROGRESS:
         tell(config, body, &(vk_client_event){.kind = VK_CLIENT_PROGRESS, .text = vk_unpack_text(body)});
