@@ -33,10 +33,19 @@ static bool repeats_itself(vk_numbers *numbers) {
     return power == 0;
 }
 
+/* An ECG from a 10-bit converter stays close to a low level, and leaps away from it at each beat. */
+static bool leaps_from_a_low_level(vk_numbers *numbers) {
+    double usual = vk_numbers_quantile(numbers, 0.5f), before = usual;
+    int64_t leaps = 0;
+    for (int64_t row = 0; row < numbers->count; before = vk_numbers_at(numbers, row++))
+        leaps += fabs(vk_numbers_at(numbers, row) - before) > 0.2 * usual;
+    return usual > 100 && usual < 550 && numbers->highest < 1024 && 50 * leaps > numbers->count;
+}
+
 static bool looks_like_intervals(vk_numbers *numbers) {
     double low = vk_numbers_quantile(numbers, 0.03f), high = vk_numbers_quantile(numbers, 0.97f);
     bool in_range = (low >= 250 && high <= 2500) || (low >= 0.25 && high <= 2.5);
-    return in_range && numbers->filled >= 5 && !repeats_itself(numbers);
+    return in_range && numbers->filled >= 5 && !repeats_itself(numbers) && !leaps_from_a_low_level(numbers);
 }
 
 static bool ask_for_columns(const vk_layout *layout, vk_error *error) {
