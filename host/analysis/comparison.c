@@ -33,7 +33,8 @@ static list spans_of(const vk_recording *recording, const char *names, double fr
     for (size_t i = 0; i < recording->mark_count; i++) {
         const vk_mark *mark = &recording->marks[i];
         if (mark->kind == VK_MARK_RHYTHM) in_rhythm = vk_is_one_of(mark->text, names);
-        if (mark->kind == VK_MARK_NOTE && is_flutter && vk_is_one_of(mark->text, "[|]")) in_brackets = *mark->text == '[';
+        if (mark->kind == VK_MARK_NOTE && is_flutter && vk_is_one_of(mark->text, "[|]"))
+            in_brackets = *mark->text == '[';
         if ((in_rhythm || in_brackets) == !isnan(since_s)) continue;
         if (!isnan(since_s)) add_span(&spans, since_s, mark->start_s, from_s, to_s);
         since_s = isnan(since_s) ? mark->start_s : NAN;
@@ -51,7 +52,8 @@ static double overlap(const list *spans, size_t *next, double start_s, double en
     return total_s;
 }
 
-static void compare_spans(const list *reference, const list *test, const list *excused, vk_agreement *episodes, vk_agreement *seconds) {
+static void compare_spans(const list *reference, const list *test, const list *excused, vk_agreement *episodes,
+                          vk_agreement *seconds) {
     for (size_t i = 0, next = 0; i < reference->count; i++) {
         const item *span = &reference->items[i];
         double shared_s = overlap(test, &next, span->start_s, span->end_s);
@@ -86,7 +88,8 @@ static bool are_partners(const item *earlier, const item *later) {
     return apart_s <= MATCH_WINDOW_S && (apart_s < rival_s || fabs(earlier[1].start_s - later[1].start_s) < rival_s);
 }
 
-static void compare_beats(vk_comparison *made, const list *reference, const list *test, const list *flutter, double from_s, double to_s) {
+static void compare_beats(vk_comparison *made, const list *reference, const list *test, const list *flutter,
+                          double from_s, double to_s) {
     size_t next_flutter = 0;
     for (const item *ours = reference->items, *theirs = test->items; isfinite(fmin(ours->start_s, theirs->start_s));) {
         bool ours_first = ours->start_s <= theirs->start_s;
@@ -94,7 +97,8 @@ static void compare_beats(vk_comparison *made, const list *reference, const list
         double time_s = paired || ours_first ? ours->start_s : theirs->start_s;
         int row = paired || ours_first ? (ours++)->beat_class : VK_NO_BEAT;
         int column = paired || !ours_first ? (theirs++)->beat_class : VK_NO_BEAT;
-        if (time_s >= from_s && time_s <= to_s && overlap(flutter, &next_flutter, time_s, time_s + 1e-3) == 0) made->table[row][column]++;
+        if (time_s >= from_s && time_s <= to_s && overlap(flutter, &next_flutter, time_s, time_s + 1e-3) == 0)
+            made->table[row][column]++;
     }
 }
 
@@ -103,7 +107,8 @@ static vk_agreement agreement_on(const vk_comparison *made, int wanted) {
     vk_agreement sums = {0, (double)made->table[wanted][wanted], 0, (double)made->table[wanted][wanted]};
     for (int other = 0; other < VK_CLASS_COUNT; other++) {
         sums.present += (double)made->table[wanted][other];
-        if (other != VK_CLASS_Q && !(other == VK_CLASS_F && wanted == VK_CLASS_V)) sums.claimed += (double)made->table[other][wanted];
+        if (other != VK_CLASS_Q && !(other == VK_CLASS_F && wanted == VK_CLASS_V))
+            sums.claimed += (double)made->table[other][wanted];
     }
     return sums;
 }
@@ -120,11 +125,14 @@ static vk_agreement agreement_on_beats(const vk_comparison *made) {
     return sums;
 }
 
-vk_comparison vk_compare(const vk_recording *reference, const vk_recording *test, double from_s, double to_s) {
+vk_comparison vk_compare_marks(const vk_recording *reference, const vk_recording *test, double from_s, double to_s) {
     enum { BEATS, TEST_BEATS, AF, TEST_AF, VF, TEST_VF, ATRIAL_FLUTTER, LISTS };
-    list lists[LISTS] = {beats_of(reference), beats_of(test),
-                         spans_of(reference, "(AFIB", from_s, to_s), spans_of(test, "(AFIB", from_s, to_s),
-                         spans_of(reference, "(VFL|(VF|(VFIB", from_s, to_s), spans_of(test, "(VFL|(VF|(VFIB", from_s, to_s),
+    list lists[LISTS] = {beats_of(reference),
+                         beats_of(test),
+                         spans_of(reference, "(AFIB", from_s, to_s),
+                         spans_of(test, "(AFIB", from_s, to_s),
+                         spans_of(reference, "(VFL|(VF|(VFIB", from_s, to_s),
+                         spans_of(test, "(VFL|(VF|(VFIB", from_s, to_s),
                          spans_of(reference, "(AFL", from_s, to_s)};
     vk_comparison made = {0};
     compare_beats(&made, &lists[BEATS], &lists[TEST_BEATS], &lists[VF], from_s, to_s);

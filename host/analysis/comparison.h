@@ -20,6 +20,6 @@ typedef struct {
 
 /* Compares the marks from one time to another. Beats match within 150 ms; those in the reference's ventricular flutter
  * are left out, and so is AF that is claimed in its atrial flutter. */
-vk_comparison vk_compare(const vk_recording *reference, const vk_recording *test, double from_s, double to_s);
+vk_comparison vk_compare_marks(const vk_recording *reference, const vk_recording *test, double from_s, double to_s);
 
 #endif

@@ -92,10 +92,12 @@ static int run(const vk_call *call) {
         return VK_EXIT_USAGE;
     vk_recording sets[2] = {{0}};
     vk_error error;
-    bool read = read_marks(&sets[0], call->operands[0], rate_hz, &error) && read_marks(&sets[1], call->operands[1], rate_hz, &error);
+    bool read = read_marks(&sets[0], call->operands[0], rate_hz, &error) &&
+                read_marks(&sets[1], call->operands[1], rate_hz, &error);
     if (read) {
         if (isnan(from_s)) from_s = sets[0].duration_s >= LONG_RECORD_S ? LEARNING_S : 0;
-        vk_comparison made = vk_compare(&sets[0], &sets[1], from_s, fmin(to_s, fmax(sets[0].duration_s, sets[1].duration_s)));
+        vk_comparison made =
+            vk_compare_marks(&sets[0], &sets[1], from_s, fmin(to_s, fmax(sets[0].duration_s, sets[1].duration_s)));
         (vk_call_flag(call, "json") ? print_json : print_text)(&made, from_s);
     }
     for (int i = 0; i < 2; i++) {
@@ -111,14 +113,16 @@ const vk_command vk_compare_command = {
     .fewest_operands = 2,
     .most_operands = 2,
     .summary = "Hold one set of annotations against another, as EC57 asks",
-    .details = "Each is a WFDB annotation file, a folder or a beats.csv that analyze wrote, or a recording with annotations.",
+    .details =
+        "Each is a WFDB annotation file, a folder or a beats.csv that analyze wrote, or a recording with annotations.",
     .example = "vitalkit compare 100.atr result",
-    .flags = (const vk_flag[]){
-        {"from", "S", "begin at this second (300 in a record of 25 minutes or more, else 0)", false},
-        {"to", "S", "end at this second", false},
-        {"rate", "HZ", "for an annotation file with no rate in it and no header beside it", false},
-        {"json", NULL, "print it as JSON", false},
-        {0},
-    },
+    .flags =
+        (const vk_flag[]){
+            {"from", "S", "begin at this second (300 in a record of 25 minutes or more, else 0)", false},
+            {"to", "S", "end at this second", false},
+            {"rate", "HZ", "for an annotation file with no rate in it and no header beside it", false},
+            {"json", NULL, "print it as JSON", false},
+            {0},
+        },
     .run = run,
 };

@@ -1,3 +1,4 @@
+/* The command-line tool. */
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>

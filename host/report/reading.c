@@ -28,13 +28,15 @@ static bool read_episode(vk_recording *recording, const char *const *cells) {
     double start_s, end_s;
     if (!read_time(cells[0], &start_s) || !read_time(cells[1], &end_s)) return false;
     const char *rhythm = vk_rhythm_name(cells[2]);
-    if (rhythm) vk_recording_add_mark(recording, VK_MARK_RHYTHM, VK_EVERY_CHANNEL, start_s + 1e-6, start_s + 1e-6, rhythm);
+    if (rhythm)
+        vk_recording_add_mark(recording, VK_MARK_RHYTHM, VK_EVERY_CHANNEL, start_s + 1e-6, start_s + 1e-6, rhythm);
     if (rhythm) vk_recording_add_mark(recording, VK_MARK_RHYTHM, VK_EVERY_CHANNEL, end_s, end_s, "(N");
     return true;
 }
 
 /* Hands over each row's cells under these titles; the first title must be there. */
-static bool read_table(vk_recording *recording, const char *path, const char *const *titles, row_reader *read_row, vk_error *error) {
+static bool read_table(vk_recording *recording, const char *path, const char *const *titles, row_reader *read_row,
+                       vk_error *error) {
     vk_input input;
     if (!vk_input_open(&input, path, error)) return false;
     vk_lines lines;
@@ -45,12 +47,14 @@ static bool read_table(vk_recording *recording, const char *path, const char *co
         while (places[i] < count && !vk_same_text(cells[places[i]], titles[i])) places[i]++;
         if (places[i] == count) places[i] = MOST_CELLS;
     }
-    bool read = places[0] < count || vk_fail(error, "%s: has no column %s; name a beats.csv or a WFDB annotation file", path, titles[0]);
+    bool read = places[0] < count ||
+                vk_fail(error, "%s: has no column %s; name a beats.csv or a WFDB annotation file", path, titles[0]);
     while (read && (line = vk_next_line(&lines))) {
         const char *row[WANTED];
         count = vk_split_cells(line, delimiter, cells, MOST_CELLS);
         for (int i = 0; i < WANTED; i++) row[i] = places[i] < count ? cells[places[i]] : "";
-        read = count == 0 || read_row(recording, row) || vk_fail(error, "%s: line %" PRId64 " has no time; mend or delete it", path, lines.number);
+        read = count == 0 || read_row(recording, row) ||
+               vk_fail(error, "%s: line %" PRId64 " has no time; mend or delete it", path, lines.number);
     }
     read = read && vk_lines_check(&lines, error);
     vk_lines_close(&lines);
@@ -62,7 +66,8 @@ bool vk_read_beats(vk_recording *recording, const char *path, vk_error *error) {
     char *episodes = vk_path_beside(path, "episodes.csv");
     bool has_episodes = strcmp(vk_path_name(path), "beats.csv") == 0 && vk_path_exists(episodes);
     bool read = read_table(recording, path, (const char *[]){"time_s", "label", "time_s"}, read_beat, error) &&
-                (!has_episodes || read_table(recording, episodes, (const char *[]){"start_s", "end_s", "kind"}, read_episode, error));
+                (!has_episodes ||
+                 read_table(recording, episodes, (const char *[]){"start_s", "end_s", "kind"}, read_episode, error));
     free(episodes);
     vk_recording_sort_marks(recording);
     return read;
