@@ -162,34 +162,31 @@ void vk_st_beat(vk_st *st, int64_t time_us) {
     measure_waiting_beat(st);
 }
 
-static void end_bin(vk_st *st) {
-    const float level_uv = (float)st->sum / (float)st->summed * st->config.count_uv;
-    const uint16_t level = (uint16_t)vk_round(vk_clampf(level_uv, -1e9f, 1e9f));
+static void end_bin(vk_st *st, float level_uv) {
+    const uint16_t level = (uint16_t)(fabsf(level_uv) < 1e9f ? (int32_t)level_uv : 0);
     st->bins[(uint64_t)st->bin_count++ % VK_ST_BINS] = st->spoilt ? NO_BIN : level == NO_BIN ? 1 : level;
-    st->sum = st->summed = st->spoilt = 0;
+    st->spoilt = false;
     measure_waiting_beat(st);
     if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000)) end_window(st);
 }
 
 void vk_st_push(vk_st *st, const int32_t *samples, size_t count) {
     const uint32_t rate = st->config.rate_millihertz;
-    while (count) {
-        const uint32_t wanted = (rate - st->phase + BIN_RATE_MILLIHERTZ - 1) / BIN_RATE_MILLIHERTZ;
-        const uint32_t taken = count < wanted ? (uint32_t)count : wanted;
-        int64_t sum = 0;
-        for (uint32_t n = 0; n < taken; n++) {
-            sum += samples[n];
-            if (samples[n] == VK_MISSING) st->spoilt = true;
-        }
-        samples += taken;
-        count -= taken;
-        st->sum += sum;
-        st->summed += taken;
-        st->phase += taken * BIN_RATE_MILLIHERTZ;
-        if (st->phase < rate) return;
-        st->phase -= rate;
-        end_bin(st);
+    uint32_t phase = st->phase, summed = st->summed;
+    int64_t sum = st->sum;
+    for (size_t n = 0; n < count; n++) {
+        if (samples[n] == VK_MISSING) st->spoilt = true;
+        sum += samples[n];
+        summed++;
+        phase += BIN_RATE_MILLIHERTZ;
+        if (phase < rate) continue;
+        end_bin(st, (float)sum * (st->config.count_uv / (float)summed));
+        phase -= rate;
+        sum = summed = 0;
     }
+    st->phase = phase;
+    st->summed = summed;
+    st->sum = sum;
 }
 
 void vk_st_flush(vk_st *st) {

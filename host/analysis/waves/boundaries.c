@@ -12,11 +12,11 @@
 enum {
     BATCH = VK_MODEL_MOST_BEATS,
     KINDS = BATCH, /* So that a batch never has to give up a kind that it uses. */
-    /* A kind is learnt afresh after a 200th of the recording's beats, within these limits. As often again, one lesson
+    /* A kind is learnt afresh after a 100th of the recording's beats, within these limits. As often again, one lesson
      * is saved up for a new kind or a sudden change. That bounds the time that noise can cost. */
-    RENEWALS = 200,
+    RENEWALS = 100,
     SOONEST_RENEWAL = BATCH / 2,
-    LATEST_RENEWAL = 512,
+    LATEST_RENEWAL = 1024,
     MOST_SPARE_LESSONS = 48,
     ENOUGH_BEATS = 8,
     /* A P wave counts where four of the nine beats around it have one: fibrillating atria fake one now and then. */

@@ -9,6 +9,8 @@
 #include "host/analysis/waves/network.h"
 #include "host/base/memory.h"
 
+enum { READS_A_PROBE = 8 };
+
 static const double PROBE_S = 1;        /* Enough for the mains filter to find a strong hum. */
 static const double STRONG_HUM = 0.015; /* Of the signal's range. The network has learnt to bear less. */
 
@@ -29,13 +31,14 @@ static bool has_strong_hum(vk_mains mains, const int32_t *samples, size_t probed
     return hum > 0 && hum > STRONG_HUM * (high - low);
 }
 
-static void remove_strong_hum(int32_t *samples, size_t count, double rate_hz) {
+static void remove_strong_hum(vk_wave_strip *strip, size_t count, double rate_hz) {
+    int32_t *samples = strip->samples;
     for (; count && samples[0] == VK_MISSING; count--) samples++;
     const size_t probed = (size_t)(PROBE_S * rate_hz);
     vk_mains mains;
-    if (count > probed && vk_mains_init(&mains, (uint32_t)(rate_hz * 1000)) == VK_OK &&
-        has_strong_hum(mains, samples, probed, count))
-        vk_mains_filter(&mains, samples, count);
+    if (count <= probed || vk_mains_init(&mains, (uint32_t)(rate_hz * 1000)) != VK_OK) return;
+    if (strip->hums || strip->reads++ % READS_A_PROBE == 0) strip->hums = has_strong_hum(mains, samples, probed, count);
+    if (strip->hums) vk_mains_filter(&mains, samples, count);
 }
 
 static void take_means(const int32_t *samples, size_t count, size_t group, float *means) {
@@ -73,7 +76,7 @@ void vk_wave_strip_read(vk_wave_strip *strip, vk_recording *recording, const vk_
         strip->values = vk_resize(strip->values, strip->room, sizeof *strip->values);
     }
     vk_recording_read(recording, lead, (int64_t)first, sample_count, strip->samples);
-    remove_strong_hum(strip->samples, sample_count, lead->rate_hz);
+    remove_strong_hum(strip, sample_count, lead->rate_hz);
     take_means(strip->samples, mean_count, group, strip->means);
     interpolate(strip->means, groups / length, strip->values, count);
 }

@@ -10,7 +10,8 @@ typedef struct {
     double start_s;
     int32_t *samples;
     float *means;
-    size_t room;
+    size_t room, reads;
+    bool hums;
 } vk_wave_strip;
 
 /* Reads it anew. */
