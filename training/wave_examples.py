@@ -151,19 +151,19 @@ def stretch(random: np.random.Generator, beats: np.ndarray, marks: np.ndarray) -
     count = len(beats)
     speed = np.exp(0.09 * random.standard_normal((count, 1)) + 0.13 * smooth_noise(random, count, 30))
     offsets, known = np.arange(LENGTH) - PEAK, np.where(np.isfinite(marks), marks, 0)
-    speed *= np.where(offsets > 20, np.exp(sometimes(random, count, 0.15, 0.25) * random.normal(size=(count, 1))), 1)
+    speed *= np.exp((sometimes(random, count, 0.12, 0.35) - sometimes(random, count, 0.2, 0.75)) * (offsets > 20))  # QT
     # A longer PR segment, as in a first-degree block.
     onset, segment = known[:, [QRS_ONSET]] - 2, np.diff(known[:, P_END:QRS_END]) - 3
     longer = np.maximum(segment, 1) + sometimes(random, count, 0.12, 40) * (segment > 1) * (known[:, [P_END]] < 0)
     speed *= np.where((offsets < onset) & (offsets > onset - longer), np.maximum(segment, 1) / longer, 1)
     source = np.cumsum(speed, axis=1)
-    source += 4 * random.standard_normal((count, 1)) - source[:, [PEAK]]
+    source += (3 + sometimes(random, count, 0.4, 10)) * random.standard_normal((count, 1)) - source[:, [PEAK]]
     at = np.clip(source + PEAK + MARGIN, 0, len(OFFSETS) - 1.001)
     left = at.astype(int)
     rows = np.arange(count)[:, None]
     moved = np.clip((marks[:, :, None] - source[:, None, :-1]) / speed[:, None, 1:], 0, 1).sum(axis=2)
     return (beats[rows, left] + (at - left) * (beats[rows, left + 1] - beats[rows, left]),
-            np.where(np.isfinite(marks), moved, marks))
+            np.where(np.isfinite(marks), np.where((moved > 2) & (moved < LENGTH - 3), moved, np.nan), marks))
 
 
 def change_p_waves(random: np.random.Generator, beats: np.ndarray, marks: np.ndarray) -> None:
@@ -181,12 +181,24 @@ def change_p_waves(random: np.random.Generator, beats: np.ndarray, marks: np.nda
             own[:QRS_ONSET] = ABSENT
 
 
+def change_t_waves(random: np.random.Generator, beats: np.ndarray, marks: np.ndarray) -> None:
+    """Some grow or shrink against the QRS, and some are followed by a U wave."""
+    count, at = len(beats), np.arange(LENGTH)
+    after_qrs = np.nan_to_num(np.clip((at - marks[:, [QRS_END]]) / 12, 0, 1))
+    beats *= np.exp(after_qrs * (sometimes(random, count, 0.15, 1) - sometimes(random, count, 0.15, 1)))
+    width = random.uniform(8, 16, (count, 1))
+    from_u = np.nan_to_num((at - marks[:, [T_END]]) / width - random.uniform(1.3, 2.5, (count, 1)), nan=9)
+    t_wave = beats * (after_qrs == 1) * (at < marks[:, [T_END]])
+    beats += sometimes(random, count, 0.2, 0.35) * abs(t_wave).max(axis=1, keepdims=True) * np.exp(-from_u ** 2 / 2)
+
+
 def vary(random: np.random.Generator, beats: np.ndarray, marks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Other timing, heights, polarity, bandwidth and noise. The marks come back in samples from the first."""
     count, at = len(beats), np.arange(LENGTH)
     beats, marks = stretch(random, beats, marks)
     change_p_waves(random, beats, marks)
-    beats *= np.exp(0.3 * smooth_noise(random, count, 40)) * random.choice([1, 1, 1, -1], (count, 1))
+    change_t_waves(random, beats, marks)
+    beats *= np.exp(0.3 * smooth_noise(random, count, 40)) * random.choice([1, 1, -1], (count, 1))
     beats += sometimes(random, count, 0.3, 0.025) * random.standard_normal(beats.shape)
     blur = sometimes(random, count, 0.3, 0.33)
     for _ in range(3):

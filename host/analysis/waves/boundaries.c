@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/dsp/maths.h"
+#include "core/dsp/order.h"
 #include "host/analysis/waves/model.h"
 #include "host/analysis/waves/parts.h"
 #include "host/analysis/waves/strip.h"
@@ -19,6 +20,9 @@ enum {
     LATEST_RENEWAL = 1024,
     MOST_SPARE_LESSONS = 48,
     ENOUGH_BEATS = 8,
+    PEAK_STEP = 4, /* Samples. */
+    FURTHEST_PEAK = 16,
+    SEARCHED_KINDS = 3, /* The rest are tried at the detector's peak only. */
     /* A P wave counts where four of the nine beats around it have one: fibrillating atria fake one now and then. */
     P_NEIGHBOURS = 4,
     FEWEST_P_WAVES = 4
@@ -73,12 +77,18 @@ static void read_batch(marker *m, size_t first) {
     m->batch_number++;
 }
 
-static bool join(batch_beat *beat, beat_kind *kind) {
-    float shift;
+static bool join_from(batch_beat *beat, beat_kind *kind, float shift) {
     if (kind->label != beat->found->label || !vk_wave_model_matches(&kind->model, beat->samples, &shift)) return false;
     beat->kind = kind;
     beat->shift = shift;
     return true;
+}
+
+/* The detector may have chosen another of the QRS's peaks than it did for the rest of the kind. */
+static bool join(batch_beat *beat, beat_kind *kind) {
+    for (int away = 0; away <= FURTHEST_PEAK; away += PEAK_STEP)
+        if (join_from(beat, kind, (float)away) || (away && join_from(beat, kind, (float)-away))) return true;
+    return false;
 }
 
 static const float *aligned(const batch_beat *beat) { return beat->samples + vk_round(beat->shift); }
@@ -109,11 +119,29 @@ static size_t count_members(const marker *m, const beat_kind *kind, double *inte
     return count;
 }
 
+static float to_next(const marker *m, const vk_found_beat *found) {
+    const bool last = found + 1 == m->results->beats + m->results->beat_count;
+    return last ? VK_WAVE_LENGTH : (float)(found[1].time_s - found->time_s) * VK_WAVE_RATE_HZ;
+}
+
+/* Makes the peak that most of a kind's beats were found by the kind's own, as the network expects. */
+static void centre(marker *m, const beat_kind *kind) {
+    float shifts[BATCH];
+    size_t count = 0;
+    for (size_t b = 0; b < m->count; b++)
+        if (m->beats[b].kind == kind) shifts[count++] = m->beats[b].shift;
+    const float usual = vk_select(shifts, count, count / 2);
+    for (size_t b = 0; b < m->count; b++)
+        if (m->beats[b].kind == kind) m->beats[b].shift -= usual;
+}
+
 static void learn(marker *m, beat_kind *kind) {
+    centre(m, kind);
     vk_wave_beat members[BATCH];
     size_t count = 0;
     for (size_t b = 0; b < m->count; b++)
-        if (m->beats[b].kind == kind) members[count++] = (vk_wave_beat){aligned(&m->beats[b]), tilt_of(m, b)};
+        if (m->beats[b].kind == kind)
+            members[count++] = (vk_wave_beat){aligned(&m->beats[b]), tilt_of(m, b), to_next(m, m->beats[b].found)};
     vk_wave_model_learn(&kind->model, m->network, members, count);
     kind->learnt_from = count_members(m, kind, &kind->interval_s);
     kind->uses = 0;
@@ -153,7 +181,9 @@ static void found_kind(marker *m, size_t seed) {
 static void sort_into_kinds(marker *m) {
     for (size_t b = 0; b < m->count; b++) {
         size_t place = 0;
-        while (place < KINDS && !m->beats[b].kind && !join(&m->beats[b], m->by_use[place])) place++;
+        while (place < KINDS && !(place < SEARCHED_KINDS ? join(&m->beats[b], m->by_use[place])
+                                                         : join_from(&m->beats[b], m->by_use[place], 0)))
+            place++;
         if (place < KINDS) note_use(m, place);
     }
     for (size_t b = 0; b < m->count; b++)
@@ -166,7 +196,7 @@ static void renew_if_due(marker *m, beat_kind *kind) {
     const bool fresh = kind->uses == 0, enough = count >= ENOUGH_BEATS || count >= kind->learnt_from;
     const bool changed = kind->lost_p || interval_s > RATE_CHANGE * kind->interval_s ||
                          kind->interval_s > RATE_CHANGE * interval_s || count > 2 * kind->learnt_from;
-    if (!fresh && enough && (kind->uses >= m->renewal || (changed && take_spare_lesson(m)))) learn(m, kind);
+    if (count && !fresh && enough && (kind->uses >= m->renewal || (changed && take_spare_lesson(m)))) learn(m, kind);
     kind->uses += count;
 }
 

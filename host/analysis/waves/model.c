@@ -16,7 +16,7 @@ enum {
 };
 
 /* A mark that the network is less sure of than this is not given: 60, 60, 32, 40 and 72 ms. */
-static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 8, 10, 18};
+static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 8, 10, 20};
 static const float LEAST_CHANCE = 0.2f;
 static const float LEAST_QRS_LIKENESS = 0.75f, QRS_GAIN_RANGE = 2;
 static const float LEAST_P_GAIN = 0.25f;
@@ -74,10 +74,11 @@ static bool p_is_real(const vk_wave_model *model, float chance, const vk_wave_be
 
 void vk_wave_model_learn(vk_wave_model *model, const vk_wave_network *network, const vk_wave_beat *beats,
                          size_t count) {
-    float median[VK_WAVE_LENGTH], *marks = model->marks;
+    float median[VK_WAVE_LENGTH], intervals[VK_MODEL_MOST_BEATS], *marks = model->marks;
     vk_wave_mark found[VK_BOUNDARIES];
     take_median(beats, count, median);
-    vk_wave_network_mark(network, median, found);
+    for (size_t b = 0; b < count; b++) intervals[b] = beats[b].interval;
+    vk_wave_network_mark(network, median, vk_median(intervals, count), found);
     for (int mark = 0; mark < VK_BOUNDARIES; mark++) {
         const bool sure = found[mark].chance >= LEAST_CHANCE && found[mark].spread <= WIDEST_SPREAD[mark];
         marks[mark] = sure ? found[mark].at : NAN;
@@ -95,8 +96,9 @@ void vk_wave_model_learn(vk_wave_model *model, const vk_wave_network *network, c
 }
 
 bool vk_wave_model_matches(const vk_wave_model *model, const float *beat, float *shift) {
-    const vk_pattern_fit fit = vk_pattern_find(&model->qrs, beat);
-    *shift = fit.shift;
+    const int start = vk_round(*shift);
+    const vk_pattern_fit fit = vk_pattern_find(&model->qrs, beat + start);
+    *shift = (float)start + fit.shift;
     return fit.likeness >= LEAST_QRS_LIKENESS && fit.gain < QRS_GAIN_RANGE && fit.gain > 1 / QRS_GAIN_RANGE;
 }
 

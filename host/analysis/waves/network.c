@@ -17,6 +17,8 @@ enum {
     SCORES = VK_BOUNDARIES * CELL,
     FURTHEST = 16,
     QRS_REACH = 25,
+    T_INTO_P = 8, /* At high rates the two overlap. */
+    NEXT_BEAT_SCORE = 6,
     LEVEL_GAIN = 8,
     SLOPE_GAIN = 40,
     NEGLIGIBLE_SCORE = 12 /* Below the best. */
@@ -102,7 +104,8 @@ static vk_wave_mark read_scores(const float *scores) {
                           (float)sqrt(fmax(squares / total - at * at, 0))};
 }
 
-void vk_wave_network_mark(const vk_wave_network *network, const float *beat, vk_wave_mark marks[VK_BOUNDARIES]) {
+void vk_wave_network_mark(const vk_wave_network *network, const float *beat, float interval,
+                          vk_wave_mark marks[VK_BOUNDARIES]) {
     cell_state cells[CELLS];
     start_cells(network, beat, cells);
     for (int layer = 0; layer < VK_WAVE_LAYERS; layer++) mix_cells(network, layer, cells);
@@ -114,5 +117,9 @@ void vk_wave_network_mark(const vk_wave_network *network, const float *beat, vk_
         add_product(own, active, network->head);
         for (int k = 0; k < SCORES; k++) scores[k / CELL][cell * CELL + k % CELL] = own[k];
     }
-    for (int mark = 0; mark < VK_BOUNDARIES; mark++) marks[mark] = read_scores(scores[mark]);
+    for (int mark = 0; mark < VK_T_END; mark++) marks[mark] = read_scores(scores[mark]);
+    const float first = marks[VK_P_ONSET].chance > 0.9f ? marks[VK_P_ONSET].at + T_INTO_P : marks[VK_QRS_ONSET].at;
+    for (int n = vk_round(vk_minf(first + interval, VK_WAVE_LENGTH)); n < VK_WAVE_LENGTH; n++)
+        scores[VK_T_END][n] -= NEXT_BEAT_SCORE;
+    marks[VK_T_END] = read_scores(scores[VK_T_END]);
 }

@@ -17,7 +17,9 @@ typedef struct vk_wave_network vk_wave_network;
 /* Release it with free(). */
 vk_wave_network *vk_wave_network_new(void);
 
-void vk_wave_network_mark(const vk_wave_network *network, const float *beat, vk_wave_mark marks[VK_BOUNDARIES]);
+/* The next beat comes `interval` samples later, and its waves are not taken for this one's T wave. */
+void vk_wave_network_mark(const vk_wave_network *network, const float *beat, float interval,
+                          vk_wave_mark marks[VK_BOUNDARIES]);
 
 /* The weights, in the order of the network's fields: each part is `count` whole numbers of `step`. */
 typedef struct {

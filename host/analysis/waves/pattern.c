@@ -36,7 +36,7 @@ void vk_pattern_make(vk_pattern *pattern, const float *beat, float from, float t
         const float *here = beat + pattern->from + n;
         pattern->basis[LEVEL][n] = 1;
         pattern->basis[TILT][n] = (float)n;
-        pattern->basis[WAVE][n] = (here[-1] + 2 * here[0] + here[1]) / 4;
+        pattern->basis[WAVE][n] = here[0];
         pattern->basis[SLOPE][n] = (here[2] + 2 * (here[1] - here[-1]) - here[-2]) / 8;
     }
     orthonormalise(pattern, LEVEL);
@@ -70,4 +70,6 @@ vk_pattern_fit vk_pattern_find(const vk_pattern *pattern, const float *beat) {
     return fit;
 }
 
-float vk_pattern_gain(const vk_pattern *pattern, const float *beat) { return project(pattern, beat + pattern->from).gain; }
+float vk_pattern_gain(const vk_pattern *pattern, const float *beat) {
+    return project(pattern, beat + pattern->from).gain;
+}

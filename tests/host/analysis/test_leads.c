@@ -10,7 +10,8 @@
 
 enum { RATE_HZ = 500, SECONDS = 10, COUNT = RATE_HZ * SECONDS };
 
-static const patient_channel CHANNELS[] = {{VK_BODY_ECG_1, RATE_HZ}, {VK_BODY_ECG_2, RATE_HZ}, {VK_BODY_ECG_3, RATE_HZ}};
+static const patient_channel CHANNELS[] = {
+    {VK_BODY_ECG_1, RATE_HZ}, {VK_BODY_ECG_2, RATE_HZ}, {VK_BODY_ECG_3, RATE_HZ}};
 
 static patient_results *record(vk_patient_config config, size_t channel_count) {
     return patient_results_new(&config, SECONDS, CHANNELS, channel_count);

@@ -27,7 +27,8 @@ static void a_stretch_is_the_same_however_it_is_asked_for(void **state) {
     (void)state;
     const vk_patient_config config = {.noise.wander_uv = 300};
     vk_trace whole = trace_of(&config, -1, 31), part = trace_of(&config, 12.345, 14);
-    for (int ms = 12345; ms <= 14000; ms++) assert_near(vk_trace_at(&part, ms / 1e3), vk_trace_at(&whole, ms / 1e3), 0.01);
+    for (int ms = 12345; ms <= 14000; ms++)
+        assert_near(vk_trace_at(&part, ms / 1e3), vk_trace_at(&whole, ms / 1e3), 0.01);
     assert_true(isnan(vk_trace_at(&whole, -0.5)) && isnan(vk_trace_at(&whole, 30.5)) && isnan(vk_trace_at(&part, 15)));
     vk_trace_free(&whole);
     vk_trace_free(&part);

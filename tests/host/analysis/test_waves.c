@@ -20,7 +20,8 @@ static double share_right(const patient_results *made, char label, vk_boundary m
     for (size_t b = 0; b < made->results.beat_count; b++) {
         const vk_patient_beat *truth = &made->truth[b];
         if (truth->label != label || truth->time_s < from_s || truth->time_s > to_s) continue;
-        const double true_s[] = {truth->p_onset_s, truth->p_end_s, truth->qrs_onset_s, truth->qrs_end_s, truth->t_end_s};
+        const double true_s[] = {truth->p_onset_s, truth->p_end_s, truth->qrs_onset_s, truth->qrs_end_s,
+                                 truth->t_end_s};
         const double found_s = truth->time_s + made->results.beats[b].boundary_s[mark];
         count++;
         right += isnan(true_s[mark]) ? isnan(found_s) : fabs(found_s - true_s[mark]) <= TOLERANCES_S[mark];
