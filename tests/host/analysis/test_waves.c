@@ -58,8 +58,10 @@ static void intervals_and_the_median_beat_are_the_patients(void **state) {
     assert_near(vk_results_trend(results, "st_mv")[1], -0.15, 0.03);
 
     vk_patient *quiet = patient_new(&(vk_patient_config){VK_PATIENT_SCRIPT(phases), .steady = true});
-    const double peak_mv = 1000 * vk_patient_sense(quiet, VK_BODY_ECG_2, truth->time_s);
-    assert_near(vk_median_beat_mean(results, results->lead, 0, 0) / peak_mv, 1, 0.04);
+    double peak_mv = 0; /* Breathing changes it from beat to beat. */
+    for (size_t b = 0; b < results->beat_count; b++)
+        peak_mv += 1000 * vk_patient_sense(quiet, VK_BODY_ECG_2, made->truth[b].time_s) / (double)results->beat_count;
+    assert_near(vk_median_beat_mean(results, results->lead, 0, 0) / peak_mv, 1, 0.02);
     free(quiet);
     patient_results_free(made);
 }
