@@ -11,6 +11,12 @@ include(cmake/targets.cmake)
 vitalkit_library(vitalkit core firmware/drivers firmware/device firmware/profiles)
 add_library(vitalkit::vitalkit ALIAS vitalkit)
 
+# Each file in firmware/profiles is the profile of its name.
+file(GLOB profiles RELATIVE ${PROJECT_SOURCE_DIR}/firmware/profiles CONFIGURE_DEPENDS firmware/profiles/*.c)
+list(TRANSFORM profiles REPLACE "(.+)\\.c" "X(\\1)")
+list(JOIN profiles "" profile_list)
+set_source_files_properties(firmware/device/catalogue.c PROPERTIES COMPILE_OPTIONS "-DVK_PROFILES=${profile_list}")
+
 if(VITALKIT_HOST)
   include(cmake/host.cmake)
 endif()

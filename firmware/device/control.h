@@ -16,7 +16,10 @@ bool vk_device_accepts_bonds(const vk_device *device);
 
 /* ---- Settings. ---- */
 
-bool vk_device_has_setting(const vk_device *device, vk_setting setting);
+static inline bool vk_device_has_setting(const vk_device *device, vk_setting setting) {
+    return vk_profile_has_setting(device->profile, setting);
+}
+
 void vk_device_usual_settings(const vk_device *device, vk_settings *settings);
 
 /* VK_ERR_NOT_FOUND for a setting that this device lacks, VK_ERR_ARGUMENT for a value that is none of its choices,

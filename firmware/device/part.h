@@ -46,7 +46,7 @@ typedef enum {
     VK_NOTICE_FRAMES,     /* feed, frames, count, and time_us of the first. For a gap, frames is NULL. */
     VK_NOTICE_FEED_CLOSES,
     VK_NOTICE_BLOCK,    /* bytes, count: the recording has grown by them, at session.size. */
-    VK_NOTICE_BEAT,     /* time_us; value: microseconds since the beat before, or VK_MISSING. */
+    VK_NOTICE_BEAT,     /* feed, time_us; value: microseconds since the beat before, or VK_MISSING. */
     VK_NOTICE_VITAL,    /* vital, value: a new reading, which may be as the last. */
     VK_NOTICE_RESULT,   /* vital, value: the outcome of a whole spot measurement. */
     VK_NOTICE_PROGRESS, /* value: a vk_progress. */
@@ -64,6 +64,7 @@ typedef struct {
     const int32_t *frames;
     const uint8_t *bytes;
     int64_t time_us;
+    int64_t nominal_us; /* Of a beat: by its feed's nominal rate. */
 } vk_notice;
 
 /* Any function may be NULL. A part's memory begins zeroed. */

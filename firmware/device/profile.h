@@ -32,6 +32,8 @@ struct vk_profile {
     uint32_t serial_bit_s;
 };
 
+bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting);
+
 /* LIST is a macro that calls its argument once for each part: PART(name, bytes of room, fields of vk_fitting...).
  * The part's memory is a vk_NAME_part, and its type is vk_NAME_type. The rest are fields of vk_profile. */
 #define VK_PROFILE(profile, LIST, ...)                                                                                 \

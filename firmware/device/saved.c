@@ -15,10 +15,10 @@ void vk_device_usual_settings(const vk_device *device, vk_settings *settings) {
         settings->number[profile->presets[i].setting] = profile->presets[i].value;
 }
 
-bool vk_device_has_setting(const vk_device *device, vk_setting setting) {
+bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting) {
     uint64_t settings =
         VK_SETTING(NAME) | VK_SETTING(SUBJECT) | VK_SETTING(MODE) | VK_SETTING(DURATION_S) | VK_SETTING(ZONE_MINUTES);
-    for (size_t i = 0; i < device->profile->part_count; i++) settings |= device->profile->parts[i].type->settings;
+    for (size_t i = 0; i < profile->part_count; i++) settings |= profile->parts[i].type->settings;
     return setting < VK_SETTINGS && (settings >> setting & 1);
 }
 

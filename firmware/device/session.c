@@ -51,7 +51,6 @@ void vk_session_event(vk_device *device, vk_event event) {
     if (!session->open) return;
     event.time_us = vk_later(vk_sooner(event.time_us, session->end_us), session->from_us) - session->origin_us;
     vk_recorder_event(&session->recorder, &event);
-    if (session->recorder.config.draft) vk_store_sync(vk_storage_change(device));
 }
 
 void vk_session_keep(vk_device *device, vk_vital vital, int32_t value, int64_t time_us) {

@@ -58,7 +58,7 @@ typedef enum {
 static inline bool vk_mode_stores(vk_mode mode) { return mode != VK_MODE_CHECK && mode != VK_MODE_STREAM; }
 static inline bool vk_mode_streams(vk_mode mode) { return mode != VK_MODE_STORE && mode != VK_MODE_BUTTON; }
 
-enum { VK_PLACEMENT_LIMB, VK_PLACEMENT_CHEST, VK_PLACEMENT_EASI };
+enum { VK_PLACEMENT_LIMB, VK_PLACEMENT_CHEST, VK_PLACEMENT_EASI, VK_PLACEMENT_OTHER };
 enum { VK_WRIST_LEFT, VK_WRIST_RIGHT };
 
 enum {

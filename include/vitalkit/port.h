@@ -33,7 +33,7 @@ enum { VK_SPI_ECG, VK_SPI_CARD };
 typedef enum { VK_INTERRUPT_ECG, VK_INTERRUPT_OPTICAL, VK_INTERRUPTS } vk_interrupt;
 
 typedef struct {
-    const uint16_t *samples; /* Each the sum of its conversions. Valid until the next call. */
+    const uint16_t *samples; /* Valid until the next call. */
     size_t count;
     uint32_t lost;   /* Samples that were overwritten before these. */
     int64_t last_us; /* When the last of them was taken. */
@@ -41,7 +41,8 @@ typedef struct {
 
 /* The processor's own 12-bit converter, paced by hardware. */
 typedef struct {
-    /* A sample is 1 to 16 conversions. The port steps the device whenever `batch` samples, at most 100, are ready. */
+    /* A sample is 1 conversion, or the sum of 16 divided by 4, which has 14 bits.
+     * The port steps the device whenever `batch` samples, at most 100, are ready. */
     vk_status (*start)(void *user, uint16_t rate_hz, uint8_t conversions, uint16_t batch);
     bool (*take)(void *user, vk_adc_batch *batch); /* False if none is ready. */
     void (*stop)(void *user);

@@ -18,14 +18,12 @@ static vk_status start(vk_sensor *sensor, bool afresh) {
     return adc->start(adc->user, RATE_HZ, front_end_of(sensor)->conversions, front_end_of(sensor)->batch);
 }
 
-/* Four times the conversions give one more bit. On the right wrist the arms have changed places, so the lead is
- * mirrored in its converter's range. */
+/* On the right wrist the arms have changed places, so the lead is mirrored in its converter's range. */
 static void add_samples(vk_batch *batch, const vk_adc_batch *taken) {
     const vk_front_end *front_end = front_end_of(batch->sensor);
-    const int shift = (front_end->conversions >= 4) + (front_end->conversions >= 16);
     const bool mirrored = vk_device_setting(batch->sensor->part.device, VK_SET_WRIST) == VK_WRIST_RIGHT;
     for (size_t i = 0; i < taken->count; i++) {
-        int32_t value = taken->samples[i] >> shift;
+        int32_t value = taken->samples[i];
         if (mirrored) value = front_end->channels[0].highest - value;
         vk_batch_add(batch, &value, i == 0 ? taken->lost : 0);
     }

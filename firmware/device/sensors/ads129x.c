@@ -12,7 +12,8 @@ enum {
 
 static const char *const lead_names[][LEADS] = {[VK_PLACEMENT_LIMB] = {"I", "II", "V2"},
                                                 [VK_PLACEMENT_CHEST] = {"II", "V1", "V5"},
-                                                [VK_PLACEMENT_EASI] = {"ES", "AS", "AI"}};
+                                                [VK_PLACEMENT_EASI] = {"ES", "AS", "AI"},
+[VK_PLACEMENT_OTHER] = {"ECG1", "ECG2", "ECG3"}};
 
 static void add_channel(vk_ads129x_part *ads, uint8_t input, vk_channel_info info) {
     const uint8_t channel = ads->converter.sensor.feed.channel_count++;
