@@ -79,7 +79,7 @@ typedef struct {
     void (*notice)(vk_part *part, const vk_notice *notice);
     bool (*interrupt)(vk_part *part); /* Of a sensor: as vk_device_interrupt, */
     vk_interrupt line;                /* for this line. */
-    const void *methods; /* Of its family: see sensor.h, probe.h and storage.h. */
+    const void *methods;              /* Of its family: see sensor.h, probe.h and storage.h. */
 } vk_part_type;
 
 /* A part as one profile has it. */

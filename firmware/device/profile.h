@@ -17,18 +17,18 @@ struct vk_profile {
     const vk_preset *presets; /* Where its usual settings are not those of vk_settings_reset. */
     size_t preset_count;
 
-    bool on_wrist;           /* Else on the chest. */
-    bool spot;               /* It makes short measurements, each with a result. */
-    bool has_button;         /* Without one, new bonds are accepted after power-on. */
-    bool starts_by_itself;   /* It records from power-on. */
-    bool journal;            /* Each sample is made safe as it comes; else every two seconds. */
-    bool coin_cell;          /* Else one lithium-polymer cell. */
-    uint16_t awake_s;        /* It sleeps after this long with no peer and no recording; 0 for never. */
-    uint16_t settle_ms;      /* What the sensors give in this first time is dropped. */
-    uint16_t empty_mv;       /* Nothing is measured below this. */
-    uint16_t full_mv;        /* 0 where only the charger can tell. */
+    bool on_wrist;         /* Else on the chest. */
+    bool spot;             /* It makes short measurements, each with a result. */
+    bool has_button;       /* Without one, new bonds are accepted after power-on. */
+    bool starts_by_itself; /* It records from power-on. */
+    bool journal;          /* Each sample is made safe as it comes; else every two seconds. */
+    bool coin_cell;        /* Else one lithium-polymer cell. */
+    uint16_t awake_s;      /* It sleeps after this long with no peer and no recording; 0 for never. */
+    uint16_t settle_ms;    /* What the sensors give in this first time is dropped. */
+    uint16_t empty_mv;     /* Nothing is measured below this. */
+    uint16_t full_mv;      /* 0 where only the charger can tell. */
     uint16_t battery_mah;
-    uint32_t flash_kib;      /* Of internal flash, for recordings. This and the next are for whoever makes the port. */
+    uint32_t flash_kib; /* Of internal flash, for recordings. This and the next are for whoever makes the port. */
     uint32_t serial_bit_s;
 };
 

@@ -9,10 +9,10 @@
 
 enum {
     FINGER_WAIT_S = 30,
-    SYNC_MS = 2000,       /* With blocks as long and a card that is busy for 0.5 s, a power cut costs under 5 s. */
-    LAST_SAMPLES_MS = 250, /* A converter hands over its samples up to this late. */
-    PEER_WAIT_S = 30,     /* A recording that is only streamed waits this long for a lost peer. */
-    MEMORY_WAIT_S = 30,   /* And one that is stored, for a memory that has failed. */
+    SYNC_MS = 2000,          /* With blocks as long and a card that is busy for 0.5 s, a power cut costs under 5 s. */
+    LAST_SAMPLES_MS = 250,   /* A converter hands over its samples up to this late. */
+    PEER_WAIT_S = 30,        /* A recording that is only streamed waits this long for a lost peer. */
+    MEMORY_WAIT_S = 30,      /* And one that is stored, for a memory that has failed. */
     STOPPED_CLOCK_MS = 1000, /* The gap that stands for a loss of power of unknown length. */
     FACT_BYTES = 64
 };
@@ -24,7 +24,7 @@ static bool stores(const vk_device *device) { return vk_mode_stores(device->sess
 static vk_status take_block(void *user, const uint8_t *block, size_t size) {
     vk_device *device = user;
     if (stores(device)) {
-        const vk_status status = vk_store_append(vk_storage_change(device), block, size);
+        const vk_status status = vk_storage_append(device, block, size);
         if (status != VK_OK) {
             device->session.refusal = status;
             return status;
@@ -254,10 +254,16 @@ static void finish(vk_device *device) {
     vk_session *session = &device->session;
     session->end_us = vk_later(session->end_us, session->from_us);
     vk_device_enter(device, VK_DEVICE_ENDING);
+}
+
+/* The sensors and the analysers have had their last word, and the store's queue has room. */
+static void seal(vk_device *device) {
+    vk_session *session = &device->session;
     keep_battery(device, "battery_end_pct", session->end_us);
     if (session->open)
         vk_recorder_finish(&session->recorder, session->end_us - session->origin_us, vk_end_name(session->end));
     session->open = false;
+    session->sealed = device->step_again = true;
     if (stores(device)) vk_store_finish(vk_storage_change(device));
     if (session->end == VK_END_FULL) vk_device_announce(device, VK_PROGRESS_MEMORY_FULL);
 }
@@ -285,7 +291,8 @@ void vk_session_resume(vk_device *device) {
     vk_record_progress *progress = &session->progress;
     int64_t clock_us = 0, elapsed_us = -1;
     if (progress->start.known && vk_device_clock(device, &clock_us))
-        elapsed_us = (int64_t)((uint64_t)clock_us - (uint64_t)device->plan.clock_shift_us - (uint64_t)progress->start.time_us);
+        elapsed_us =
+            (int64_t)((uint64_t)clock_us - (uint64_t)device->plan.clock_shift_us - (uint64_t)progress->start.time_us);
     if (elapsed_us < progress->time_us - device->profile->settle_ms * VK_US_PER_MS) {
         elapsed_us = progress->time_us + STOPPED_CLOCK_MS * VK_US_PER_MS;
         progress->uncertain = true;
@@ -332,7 +339,7 @@ static int64_t measure(vk_device *device) {
         next_us = vk_sooner(next_us, deadline_us);
     }
     if (session->end != VK_END_NONE) finish(device);
-    if (!session->open || session->recorder.config.draft) return next_us;
+    if (session->end != VK_END_NONE || session->recorder.config.draft) return next_us;
     if (device->now_us >= session->sync_us) {
         session->sync_us = device->now_us + SYNC_MS * VK_US_PER_MS;
         vk_recorder_flush_events(&session->recorder);
@@ -341,13 +348,21 @@ static int64_t measure(vk_device *device) {
     return vk_sooner(next_us, session->sync_us);
 }
 
+static void wind_down(vk_device *device) {
+    if (stores(device) && device->storage->working && !memory_is_lost(device)) return;
+    if (!device->session.sealed) {
+        seal(device);
+        return;
+    }
+    device->attended_us = device->now_us;
+    vk_device_enter(device, VK_DEVICE_IDLE);
+}
+
 int64_t vk_session_step(vk_device *device) {
     const vk_session *session = &device->session;
     if (device->state == VK_DEVICE_MEASURING) return measure(device);
     if (device->state == VK_DEVICE_ENDING) {
-        if (stores(device) && device->storage->working && !memory_is_lost(device)) return VK_NEVER_US;
-        device->attended_us = device->now_us;
-        vk_device_enter(device, VK_DEVICE_IDLE);
+        wind_down(device);
     } else if (session->end != VK_END_NONE) {
         if (session->resumed)
             finish_cut_off(device);

@@ -56,6 +56,7 @@ typedef struct {
     int64_t end_us;    /* VK_NEVER_US until it is known. */
     int64_t sync_us;
     bool open;    /* The recorder takes samples and events. */
+    bool sealed;  /* Its end is written, or on its way. */
     bool resumed; /* After a loss of power. */
     bool has_working_sensor, has_lost_blocks;
     vk_status refusal; /* The last of the store's. */
@@ -78,7 +79,7 @@ struct vk_device {
     int64_t now_us;   /* When this step began. */
     int64_t state_us; /* When the state last changed. */
     vk_device_state state;
-    bool step_again; /* Something has changed that a part stepped earlier may care about. */
+    bool step_again;     /* Something has changed that a part stepped earlier may care about. */
     bool charging, full; /* The cable is in; the battery is full. */
     bool has_peer;
     int64_t attended_us;      /* The last sign of a person: a press, a peer, the end of a recording. */

@@ -3,7 +3,11 @@
 #include "firmware/device/control.h"
 #include "firmware/device/saved.h"
 
-enum { LINGER_MS = 2000 /* A peer that has read will soon read on. */ };
+enum {
+    LINGER_MS = 2000, /* A peer that has read will soon read on. */
+    WAIT_US = 100,
+    MOST_WAITS = 300 /* Enough to erase a unit of flash, and less than any sensor can hold. */
+};
 
 static const vk_storage_methods *methods_of(const vk_storage *storage) { return storage->part.fitting->type->methods; }
 
@@ -14,6 +18,18 @@ vk_status vk_storage_status(const vk_device *device) {
 vk_store *vk_storage_change(vk_device *device) {
     if (!device->storage->working) device->storage->working = device->step_again = true;
     return &device->storage->store;
+}
+
+vk_status vk_storage_append(vk_device *device, const uint8_t *bytes, size_t size) {
+    const vk_bus *bus = &device->port->bus;
+    const bool may_wait = device->storage->started && !methods_of(device->storage)->removable;
+    vk_store *store = vk_storage_change(device);
+    vk_status status = vk_store_append(store, bytes, size);
+    for (int waits = 0; may_wait && status == VK_BUSY && waits < MOST_WAITS; waits++) {
+        if (vk_store_poll(store) == VK_BUSY) bus->wait_us(bus->user, WAIT_US);
+        status = vk_store_append(store, bytes, size);
+    }
+    return status;
 }
 
 static void switch_off(vk_storage *storage) {

@@ -39,4 +39,7 @@ vk_status vk_storage_status(const vk_device *device);
 /* The mounted store, for a change that is then written. */
 vk_store *vk_storage_change(vk_device *device);
 
+/* As vk_store_append. A memory that is never busy for long is waited for, so its queue can be short. */
+vk_status vk_storage_append(vk_device *device, const uint8_t *bytes, size_t size);
+
 #endif

@@ -4,16 +4,16 @@
 /* A gain of 5.016 x 141, into 14 bits of 3.3 V. */
 static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3, 14)}, .conversions = 16, .batch = 50};
 
-#define PARTS(PART) \
-    PART(max30102, VK_FEED_ROOM(2, 256), .waits_for_finger = true) \
-    PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end) \
-    PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 10) \
-    PART(mpu9250, 0, .always = true) \
-    PART(max17048, 0, .always = true, .every_s = 30) \
-    PART(heart, sizeof(vk_beats_lead)) \
-    PART(rhythm, 0) \
-    PART(flash, 128 + 768) \
-    PART(light, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(max30102, VK_FEED_ROOM(2, 256), .waits_for_finger = true)                                                     \
+    PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end)                                                         \
+    PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 10)                                                  \
+    PART(mpu9250, 0, .always = true)                                                                                   \
+    PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
+    PART(heart, sizeof(vk_beats_lead))                                                                                 \
+    PART(rhythm, 0)                                                                                                    \
+    PART(flash, 128 + 448)                                                                                             \
+    PART(light, 0)                                                                                                     \
     PART(link, 512)
 
 VK_PROFILE(band, PARTS, .description = "lead I and a finger's pulse for 10 s; temperature and activity always",

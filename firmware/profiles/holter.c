@@ -1,16 +1,16 @@
 /* On the chest for days: three leads, respiration and motion, on a card. */
 #include "firmware/device/parts.h"
 
-#define PARTS(PART) \
-    PART(ads129x, VK_FEED_ROOM(4, 2048)) \
-    PART(mpu9250, VK_FEED_ROOM(6, 768)) \
-    PART(bq25120, 0, .always = true, .every_s = 30) \
-    PART(heart, 3 * sizeof(vk_beats_lead)) \
-    PART(rhythm, 0) \
-    PART(st, 3 * sizeof(vk_st_lead)) \
-    PART(card, 512 + 10240) \
-    PART(button, 0) \
-    PART(battery_lights, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(ads129x, VK_FEED_ROOM(4, 2048))                                                                               \
+    PART(mpu9250, VK_FEED_ROOM(6, 768))                                                                                \
+    PART(bq25120, 0, .always = true, .every_s = 30)                                                                    \
+    PART(heart, 3 * sizeof(vk_beats_lead))                                                                             \
+    PART(rhythm, 0)                                                                                                    \
+    PART(st, 3 * sizeof(vk_st_lead))                                                                                   \
+    PART(card, 512 + 8192)                                                                                             \
+    PART(button, 0)                                                                                                    \
+    PART(battery_lights, 0)                                                                                            \
     PART(link, 4096)
 
 VK_PROFILE(holter, PARTS, .description = "three leads, respiration and motion, for days on a card", .has_button = true,

@@ -2,17 +2,18 @@
 #include "firmware/device/parts.h"
 
 /* An AD8232 board's gain of 1100, into 14 bits of 3.3 V. */
-static const vk_front_end front_end = {VK_CIRCUIT_AD8232, {VK_LEAD("ECG", 1100, 3.3, 14)}, .conversions = 16, .batch = 50};
+static const vk_front_end front_end = {
+    VK_CIRCUIT_AD8232, {VK_LEAD("ECG", 1100, 3.3, 14)}, .conversions = 16, .batch = 50};
 
-#define PARTS(PART) \
-    PART(adc_ecg, VK_FEED_ROOM(1, 1024), .details = &front_end, .optional = true) \
-    PART(max30102, VK_FEED_ROOM(2, 512), .optional = true) \
-    PART(mpu9250, VK_FEED_ROOM(6, 768), .optional = true) \
-    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 1, .optional = true) \
-    PART(heart, sizeof(vk_beats_lead)) \
-    PART(rhythm, 0) \
-    PART(card, 512 + 8192, .optional = true) \
-    PART(light, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(adc_ecg, VK_FEED_ROOM(1, 1024), .details = &front_end, .optional = true)                                      \
+    PART(max30102, VK_FEED_ROOM(2, 512), .optional = true)                                                             \
+    PART(mpu9250, VK_FEED_ROOM(6, 768), .optional = true)                                                              \
+    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 1, .optional = true)                                                  \
+    PART(heart, sizeof(vk_beats_lead))                                                                                 \
+    PART(rhythm, 0)                                                                                                    \
+    PART(card, 512 + 8192, .optional = true)                                                                           \
+    PART(light, 0)                                                                                                     \
     PART(link, 8192)
 
 VK_PROFILE(kit, PARTS, .description = "any of an AD8232, a MAX30102, an MPU-9250, a TMP117 and a card",

@@ -1,11 +1,11 @@
 /* On the chest for three days: the temperature every 3 minutes, and pulse rate and oxygen every 40. */
 #include "firmware/device/parts.h"
 
-#define PARTS(PART) \
-    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 180) \
-    PART(max30102, 0, .every_s = 2400, .optional = true) \
-    PART(battery, 0, .always = true, .every_s = 3600) \
-    PART(eeprom, 64 + 512) \
+#define PARTS(PART)                                                                                                    \
+    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 180)                                                                  \
+    PART(max30102, 0, .every_s = 2400, .optional = true)                                                               \
+    PART(battery, 0, .always = true, .every_s = 3600)                                                                  \
+    PART(eeprom, 64 + 512)                                                                                             \
     PART(link, 0)
 
 VK_PROFILE(patch, PARTS, .description = "temperature, pulse rate and oxygen for 72 h",

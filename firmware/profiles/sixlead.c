@@ -2,18 +2,19 @@
 #include "firmware/device/parts.h"
 
 /* A gain of 400, into 23 bits and a sign of 2.5 V. The amplifiers clip at half of that. */
-#define LEAD(name) {name, "mV", VK_KIND_ECG, 400.0 * (1 << 23) / 2500, 0, -(1 << 22), 1 << 22}
+#define LEAD(name)                                                                                                     \
+    { name, "mV", VK_KIND_ECG, 400.0 * (1 << 23) / 2500, 0, -(1 << 22), 1 << 22 }
 
 static const vk_front_end front_end = {VK_CIRCUIT_SIXLEAD, .channels = {LEAD("I"), LEAD("II")}};
 
-#define PARTS(PART) \
-    PART(mcp356x, VK_FEED_ROOM(2, 2048), .details = &front_end) \
-    PART(battery, 0, .always = true, .every_s = 60) \
-    PART(heart, 2 * sizeof(vk_beats_lead)) \
-    PART(rhythm, 0) \
-    PART(flash, 256 + 4096) \
-    PART(button, 0) \
-    PART(light, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(mcp356x, VK_FEED_ROOM(2, 2048), .details = &front_end)                                                        \
+    PART(battery, 0, .always = true, .every_s = 60)                                                                    \
+    PART(heart, 2 * sizeof(vk_beats_lead))                                                                             \
+    PART(rhythm, 0)                                                                                                    \
+    PART(flash, 256 + 4096)                                                                                            \
+    PART(button, 0)                                                                                                    \
+    PART(light, 0)                                                                                                     \
     PART(link, 4096)
 
 VK_PROFILE(sixlead, PARTS, .description = "the six limb leads for 30 s",

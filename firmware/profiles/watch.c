@@ -2,16 +2,17 @@
 #include "firmware/device/parts.h"
 
 /* A gain of 5.016 x 150, into 12 bits of 3.3 V. */
-static const vk_front_end front_end = {VK_CIRCUIT_WATCH, {VK_LEAD("I", 752.4, 3.3, 12)}, .conversions = 1, .batch = 100};
+static const vk_front_end front_end = {
+    VK_CIRCUIT_WATCH, {VK_LEAD("I", 752.4, 3.3, 12)}, .conversions = 1, .batch = 100};
 
-#define PARTS(PART) \
-    PART(maxm86161, VK_FEED_ROOM(2, 256), .waits_for_finger = true) \
-    PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end) \
-    PART(max17048, 0, .always = true, .every_s = 30) \
-    PART(heart, sizeof(vk_beats_lead)) \
-    PART(rhythm, 0) \
-    PART(flash, 128 + 768) \
-    PART(light, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(maxm86161, VK_FEED_ROOM(2, 256), .waits_for_finger = true)                                                    \
+    PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end)                                                         \
+    PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
+    PART(heart, sizeof(vk_beats_lead))                                                                                 \
+    PART(rhythm, 0)                                                                                                    \
+    PART(flash, 128 + 448)                                                                                             \
+    PART(light, 0)                                                                                                     \
     PART(link, 512)
 
 VK_PROFILE(watch, PARTS, .description = "lead I and a finger's pulse for 10 s",

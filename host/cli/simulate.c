@@ -153,7 +153,8 @@ static bool record(simulation *sim, vk_error *error) {
     if (vk_board_is_idle(board)) return explain_refusal(sim, error);
 
     const bool shows_progress = isatty(STDERR_FILENO);
-    for (int shown = -1; !vk_board_run_until(board, vk_board_is_idle, vk_board_now_us(board) + SLICE_S * VK_US_PER_S);) {
+    for (int shown = -1;
+         !vk_board_run_until(board, vk_board_is_idle, vk_board_now_us(board) + SLICE_S * VK_US_PER_S);) {
         const int percent = (int)((vk_board_now_us(board) - device->session.origin_us) / 10 / planned_ms);
         if (stopping || sim->image.failure) vk_device_stop(device, VK_END_BUTTON);
         if (shows_progress && percent != shown) fprintf(stderr, "\rSimulating: %d %%", shown = percent);
@@ -200,7 +201,8 @@ static bool check_replay(simulation *sim, vk_error *error) {
         if (vk_path_same_file(sim->recording.paths[i], sim->options.storage))
             return vk_fail(error, "%s: it is the input; name another file for --storage", sim->options.storage);
     if (vk_replay_init(&sim->replay, &sim->recording)) return true;
-    return vk_fail(error, "%s: it has no signal that a sensor could sense; replay ECG, PPG, breathing, motion or temperature",
+    return vk_fail(error,
+                   "%s: it has no signal that a sensor could sense; replay ECG, PPG, breathing, motion or temperature",
                    sim->options.replay);
 }
 
@@ -218,7 +220,8 @@ static int run(const vk_call *call) {
     vk_error error;
     sim->call = call;
     int status = VK_EXIT_USAGE;
-    if (vk_simulate_read_options(call, &sim->options)) status = simulate(sim, &error) ? VK_EXIT_DONE : vk_print_error(&error);
+    if (vk_simulate_read_options(call, &sim->options))
+        status = simulate(sim, &error) ? VK_EXIT_DONE : vk_print_error(&error);
     free(sim);
     return status;
 }
@@ -229,9 +232,10 @@ const vk_command vk_simulate_command = {
     .fewest_operands = 1,
     .most_operands = 1,
     .summary = "Run a device's firmware on simulated chips",
-    .details = "PROFILE is holter, band, watch, sixlead, patch or kit. It adds one recording to the image of its memory,\n"
-               "as fast as it can. With --serial it then stays alive in real time for download, record and device,\n"
-               "and makes no recording of its own unless --seconds is given.",
+    .details =
+        "PROFILE is holter, band, watch, sixlead, patch or kit. It adds one recording to the image of its memory,\n"
+        "as fast as it can. With --serial it then stays alive in real time for download, record and device,\n"
+        "and makes no recording of its own unless --seconds is given.",
     .example = "vitalkit simulate holter --storage card.img --scenario arrhythmias --set ecg_rate_hz=500",
     .flags =
         (const vk_flag[]){

@@ -36,10 +36,12 @@ static bool zero_cells(void *user, uint64_t offset, uint64_t size) {
     if (offset >= (uint64_t)length) return true;
     if (size > (uint64_t)length - offset) size = (uint64_t)length - offset;
 #ifdef FALLOC_FL_PUNCH_HOLE
-    if (fallocate(image->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size) == 0) return true;
+    if (fallocate(image->file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size) == 0)
+        return true;
 #endif
     for (uint64_t done = 0; done < size; done += sizeof zeros)
-        if (!write_cells(image, offset + done, zeros, size - done < sizeof zeros ? size - done : sizeof zeros)) return false;
+        if (!write_cells(image, offset + done, zeros, size - done < sizeof zeros ? size - done : sizeof zeros))
+            return false;
     return true;
 }
 
@@ -55,7 +57,8 @@ static bool make_blank(const char *path, uint32_t size, vk_error *error) {
 static bool check(const vk_image_file *image, uint32_t size, vk_error *error) {
     struct stat status;
     if (flock(image->file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return vk_fail(error, "%s: another simulated device is using it; end that one, or name another file", image->path);
+        return vk_fail(error, "%s: another simulated device is using it; end that one, or name another file",
+                       image->path);
     if (size && (fstat(image->file, &status) != 0 || status.st_size != size))
         return vk_fail(error, "%s: it is not an image of this device's %u KB of memory; name another file", image->path,
                        size / 1024);

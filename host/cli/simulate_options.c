@@ -49,7 +49,8 @@ static bool read_setting(const vk_call *call, vk_simulate_options *options, cons
     if (!vk_profile_has_setting(options->profile, setting)) return refuse_name(call, "setting", name, &known);
     if (vk_setting_parse(&trial, setting, equals + 1) != VK_OK) {
         const char *choices = vk_setting_choices(setting);
-        return !vk_call_misused(call, "%s takes %s, not \"%s\"", name, *choices ? choices : "24 bytes of text", equals + 1);
+        return !vk_call_misused(call, "%s takes %s, not \"%s\"", name, *choices ? choices : "24 bytes of text",
+                                equals + 1);
     }
     size_t at = 0;
     while (at < options->setting_count && options->settings[at].setting != setting) at++;
@@ -78,8 +79,8 @@ static bool read_start(const vk_call *call, vk_simulate_options *options) {
     int second = 0, length = 0;
     options->has_start = text;
     if (!text) return true;
-    sscanf(text, "%4d-%2d-%2d%*[T ]%2d:%2d:%2d%n", &date.year, &date.month, &date.day, &date.hour, &date.minute, &second,
-           &length);
+    sscanf(text, "%4d-%2d-%2d%*[T ]%2d:%2d:%2d%n", &date.year, &date.month, &date.day, &date.hour, &date.minute,
+           &second, &length);
     date.second = second;
     if (length == 0 || text[length] || date.year < 1970 || !vk_date_is_valid(&date))
         return !vk_call_misused(call, "--start takes a time such as 2026-03-01T22:00:00, not \"%s\"", text);
@@ -91,7 +92,8 @@ static bool read_numbers(const vk_call *call, vk_simulate_options *options) {
     double seed = 1;
     if (!vk_call_number(call, "seconds", 0.1, VK_SIMULATE_LONGEST_S, &options->seconds) ||
         !vk_call_number(call, "speed", 0.01, 1e6, &options->speed) ||
-        !vk_call_number(call, "battery", 1, 1e6, &options->battery_mah) || !vk_call_number(call, "seed", 0, 1e15, &seed))
+        !vk_call_number(call, "battery", 1, 1e6, &options->battery_mah) ||
+        !vk_call_number(call, "seed", 0, 1e15, &seed))
         return false;
     if (seed != floor(seed)) return !vk_call_misused(call, "--seed takes a whole number");
     if (vk_call_flag(call, "speed") && !options->serial) return !vk_call_misused(call, "--speed goes with --serial");

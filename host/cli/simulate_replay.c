@@ -62,7 +62,8 @@ static double survey(vk_recording *recording, vk_replayed_signal *signal) {
 }
 
 /* Up to `count` channels of a kind go to that many signals. With no unit that converts, they get this deviation. */
-static void assign(vk_replay *replay, vk_kind kind, vk_body_signal first, int count, const char *unit, double deviation) {
+static void assign(vk_replay *replay, vk_kind kind, vk_body_signal first, int count, const char *unit,
+                   double deviation) {
     const vk_channel *channel = vk_recording_find(replay->recording, kind, NULL);
     for (int i = 0; i < count && channel; i++, channel = vk_recording_find(replay->recording, kind, channel)) {
         vk_replayed_signal *signal = &replay->signals[(int)first + i];

@@ -88,7 +88,8 @@ static void serve(terminal *pty, vk_board *board, double speed, const volatile s
     }
 }
 
-bool vk_simulate_serial(vk_board *board, const char *path, double speed, const volatile sig_atomic_t *stop, vk_error *error) {
+bool vk_simulate_serial(vk_board *board, const char *path, double speed, const volatile sig_atomic_t *stop,
+                        vk_error *error) {
     terminal pty = {0};
     const bool ready = open_terminal(&pty, error) && link_terminal(&pty, path, error);
     if (ready) {

@@ -9,6 +9,7 @@
 
 /* Links the terminal at path, runs the board `speed` times as fast as the wall clock until *stop is set, and removes
  * the link. */
-bool vk_simulate_serial(vk_board *board, const char *path, double speed, const volatile sig_atomic_t *stop, vk_error *error);
+bool vk_simulate_serial(vk_board *board, const char *path, double speed, const volatile sig_atomic_t *stop,
+                        vk_error *error);
 
 #endif

@@ -27,7 +27,8 @@ static phrase time_phrase(double seconds) {
 /* So many recordings like this one. */
 static phrase lasting(const vk_profile *profile, double recordings, double seconds) {
     phrase out = time_phrase(recordings * seconds);
-    if (profile->spot) snprintf(out.text, sizeof out.text, "%.0f measurement%s", floor(recordings), floor(recordings) == 1 ? "" : "s");
+    if (profile->spot)
+        snprintf(out.text, sizeof out.text, "%.0f measurement%s", floor(recordings), floor(recordings) == 1 ? "" : "s");
     return out;
 }
 
@@ -43,19 +44,23 @@ static void warn(const vk_device *device, const char *path, double seconds) {
                                                        [VK_END_FULL] = "the memory was full",
                                                        [VK_END_FAULT] = "the memory failed"};
     const char *why = whys[device->session.end];
-    if (why) fprintf(stderr, "vitalkit: warning: %s: the recording ended after %s, since %s\n", path, time_phrase(seconds).text, why);
+    if (why)
+        fprintf(stderr, "vitalkit: warning: %s: the recording ended after %s, since %s\n", path,
+                time_phrase(seconds).text, why);
     vk_hardware hardware = VK_HARDWARE_NONE;
     vk_status result = VK_OK;
     for (size_t i = 0; vk_device_test_result(device, i, &hardware, &result); i++)
         if (result != VK_OK && result != VK_ERR_NOT_FOUND)
-            fprintf(stderr, "vitalkit: warning: the %s failed: %s\n", vk_hardware_name(hardware), vk_status_text(result));
+            fprintf(stderr, "vitalkit: warning: the %s failed: %s\n", vk_hardware_name(hardware),
+                    vk_status_text(result));
 }
 
 void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *baseline, const char *path) {
     const vk_device *device = board->device;
     const vk_profile *profile = board->config.profile;
     if (!device) {
-        fprintf(stderr, "vitalkit: warning: %s: the battery ran out, which cut the recording off; see --battery\n", path);
+        fprintf(stderr, "vitalkit: warning: %s: the battery ran out, which cut the recording off; see --battery\n",
+                path);
         return;
     }
     vk_store_info memory;
@@ -69,7 +74,8 @@ void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *base
            time_phrase(seconds).text, (double)device->session.size / 1024);
     printf("Mean current  %.3g mA\n", charge_uc / busy_s / 1000);
     printf("Battery life  %s from %.0f mAh\n",
-           lasting(profile, board->cell.capacity_mah * MICROCOULOMBS_A_MAH / charge_uc, busy_s).text, board->cell.capacity_mah);
+           lasting(profile, board->cell.capacity_mah * MICROCOULOMBS_A_MAH / charge_uc, busy_s).text,
+           board->cell.capacity_mah);
     printf("Memory lasts  %s; %.0f %% is free\n", lasting(profile, (double)memory.size / used, seconds).text,
            100 * (double)memory.room / (double)memory.size);
 }

@@ -159,8 +159,8 @@ void vk_board_init(vk_board *board, const vk_board_config *config) {
     board->body = (vk_body){sense, board};
     board->body_origin_ns = config->body_waits ? VK_NEVER_NS : 0;
     board->cell = (vk_cell){.capacity_mah = profile->battery_mah, .charge_pct = 100, .coin = profile->coin_cell};
-    vk_chips_init(&board->chips, profile, &(vk_chips_config){&board->body, config->cells, config->card_size,
-                                                             config->absent, config->seed});
+    vk_chips_init(&board->chips, profile,
+                  &(vk_chips_config){&board->body, config->cells, config->card_size, config->absent, config->seed});
     board->chips.wiring.time_passed = take_interrupts;
     board->chips.wiring.board = board;
     vk_line_init(&board->line, &board->chips.wiring.now_ns, config->instant_line ? 0 : profile->serial_bit_s);

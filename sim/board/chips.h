@@ -36,7 +36,7 @@ typedef struct {
     vk_model *models[VK_HARDWARE_COUNT]; /* NULL for those that are not there. */
     vk_model *interrupters[VK_INTERRUPTS];
     vk_frontend frontend;
-    bool senses_lead_off;      /* The front end has pins for it. */
+    bool senses_lead_off;       /* The front end has pins for it. */
     double ads129x_clock_error; /* Of its internal clock. */
 
     vk_ads129x_model ads129x;

@@ -51,12 +51,17 @@ static void take_event(void *user, const vk_beats_event *event) {
 static void begin(vk_heart_part *heart, const vk_feed *feed) {
     const int first = vk_feed_find(feed, VK_KIND_ECG);
     if (first < 0) return;
-    const size_t most = heart->part.fitting->room_size / sizeof(vk_beats_lead), count = vk_feed_count(feed, VK_KIND_ECG);
-    *heart = (vk_heart_part){.part = heart->part,
-                             .first_channel = (uint8_t)first,
-                             .lead_count = (uint8_t)(count < most ? count : most)};
-    const vk_beats_config config = {vk_feed_rate_millihertz(feed), heart->lead_count,  vk_part_room(&heart->part),
-                                    feed->channels[first].lowest,  feed->channels[first].highest, take_event, heart};
+    const size_t most = heart->part.fitting->room_size / sizeof(vk_beats_lead),
+                 count = vk_feed_count(feed, VK_KIND_ECG);
+    *heart = (vk_heart_part){
+        .part = heart->part, .first_channel = (uint8_t)first, .lead_count = (uint8_t)(count < most ? count : most)};
+    const vk_beats_config config = {vk_feed_rate_millihertz(feed),
+                                    heart->lead_count,
+                                    vk_part_room(&heart->part),
+                                    feed->channels[first].lowest,
+                                    feed->channels[first].highest,
+                                    take_event,
+                                    heart};
     if (vk_beats_init(&heart->detector, &config) == VK_OK) heart->feed = feed;
 }
 
@@ -72,7 +77,8 @@ static void hear(vk_heart_part *heart, const vk_notice *notice) {
     }
     vk_feed_pick(notice, heart->first_channel, heart->lead_count, push, &heart->detector);
     const int64_t silence_us = heart->feed->next_us - heart->heard_us;
-    if (heart->interval_count && silence_us > (LONGEST_INTERVAL_MS + VK_BEATS_DELAY_MS) * VK_US_PER_MS) forget_rate(heart);
+    if (heart->interval_count && silence_us > (LONGEST_INTERVAL_MS + VK_BEATS_DELAY_MS) * VK_US_PER_MS)
+        forget_rate(heart);
 }
 
 static void end(vk_heart_part *heart) {

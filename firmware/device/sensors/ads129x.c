@@ -13,7 +13,7 @@ enum {
 static const char *const lead_names[][LEADS] = {[VK_PLACEMENT_LIMB] = {"I", "II", "V2"},
                                                 [VK_PLACEMENT_CHEST] = {"II", "V1", "V5"},
                                                 [VK_PLACEMENT_EASI] = {"ES", "AS", "AI"},
-[VK_PLACEMENT_OTHER] = {"ECG1", "ECG2", "ECG3"}};
+                                                [VK_PLACEMENT_OTHER] = {"ECG1", "ECG2", "ECG3"}};
 
 static void add_channel(vk_ads129x_part *ads, uint8_t input, vk_channel_info info) {
     const uint8_t channel = ads->converter.sensor.feed.channel_count++;
@@ -37,7 +37,7 @@ static bool configure(vk_sensor *sensor) {
     if (!testing && settings[VK_SET_RESPIRATION])
         add_channel(ads, 0, (vk_channel_info){"RESP", "", VK_KIND_RESPIRATION, .gain = 1});
     vk_converter_pace(&ads->converter);
-    sensor->latency_us = 1500000 / settings[VK_SET_ECG_RATE_HZ]; /* Its filter spans three periods. */
+    sensor->latency_us = 1500000 / settings[VK_SET_ECG_RATE_HZ]; /* The middle of its filter. */
     return sensor->feed.channel_count > 0;
 }
 
@@ -121,12 +121,12 @@ static void notice(vk_sensor *sensor, const vk_notice *news) {
 
 static const vk_sensor_methods methods = {configure, start, read, stop, notice, VK_ECG_SENSOR};
 
-const vk_part_type vk_ads129x_type = {
-    VK_HARDWARE_ADS129X,
-    VK_PROGRESS_ECG_FAILED,
-    VK_SETTING(ECG_1) | VK_SETTING(ECG_2) | VK_SETTING(ECG_3) | VK_SETTING(ECG_RATE_HZ) | VK_SETTING(ECG_GAIN) |
-        VK_SETTING(HIGH_RESOLUTION) | VK_SETTING(EXTERNAL_CLOCK) | VK_SETTING(PLACEMENT) | VK_SETTING(RESPIRATION) |
-        VK_SETTING(CARRIER_KHZ) | VK_SETTING(PHASE_DECIDEGREES),
-    VK_SENSOR(&methods),
-    .interrupt = interrupt,
-    .line = VK_INTERRUPT_ECG};
+const vk_part_type vk_ads129x_type = {VK_HARDWARE_ADS129X,
+                                      VK_PROGRESS_ECG_FAILED,
+                                      VK_SETTING(ECG_1) | VK_SETTING(ECG_2) | VK_SETTING(ECG_3) |
+                                          VK_SETTING(ECG_RATE_HZ) | VK_SETTING(ECG_GAIN) | VK_SETTING(HIGH_RESOLUTION) |
+                                          VK_SETTING(EXTERNAL_CLOCK) | VK_SETTING(PLACEMENT) | VK_SETTING(RESPIRATION) |
+                                          VK_SETTING(CARRIER_KHZ) | VK_SETTING(PHASE_DECIDEGREES),
+                                      VK_SENSOR(&methods),
+                                      .interrupt = interrupt,
+                                      .line = VK_INTERRUPT_ECG};

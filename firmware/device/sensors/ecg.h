@@ -11,8 +11,8 @@
 typedef enum { VK_CIRCUIT_BAND, VK_CIRCUIT_WATCH, VK_CIRCUIT_SIXLEAD, VK_CIRCUIT_AD8232 } vk_circuit;
 
 /* A lead behind this gain, on a converter of so many bits whose range has its middle at 0 mV. */
-#define VK_LEAD(name, gain, range_v, bits) \
-    {name, "mV", VK_KIND_ECG, (gain) / (1000.0 * (range_v)) * (1 << (bits)), 1 << ((bits)-1), 0, (1 << (bits)) - 1}
+#define VK_LEAD(name, gain, range_v, bits)                                                                             \
+    { name, "mV", VK_KIND_ECG, (gain) / (1000.0 * (range_v)) * (1 << (bits)), 1 << ((bits)-1), 0, (1 << (bits)) - 1 }
 
 /* The details of the last two parts below. */
 typedef struct {
