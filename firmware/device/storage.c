@@ -104,7 +104,7 @@ int64_t vk_storage_step(vk_part *part) {
     vk_storage *storage = (vk_storage *)part;
     const int64_t now_us = part->device->now_us;
     if (!is_wanted(storage)) {
-        switch_off(storage);
+        if (methods_of(storage)->supply != VK_NO_PIN) switch_off(storage);
         return VK_NEVER_US;
     }
     if (now_us < storage->due_us) return storage->due_us;

@@ -1,81 +1,155 @@
 #include "tests/support/rig.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-test_rig rig;
+#include "host/base/memory.h"
+#include "host/formats/formats.h"
 
-static double sense(void *self, vk_body_signal signal, double time_s) {
-    (void)self;
-    return rig.level[signal] + rig.slope[signal] * time_s;
+enum { CARD_BYTES = 8 << 20 };
+
+static rig the_rig;
+static vk_device_state awaited;
+
+static int64_t us_of(double seconds) { return llround(seconds * 1e6); }
+
+static void close_recording(rig *r) {
+    if (r->recording.format) vk_recording_close(&r->recording);
+    r->recording = (vk_recording){0};
 }
 
-int rig_reset(void **state) {
-    (void)state;
-    memset(&rig, 0, sizeof rig);
-    vk_wiring_init(&rig.wiring);
-    rig.body.sense = sense;
-    return 0;
+rig *rig_of(const vk_profile *profile, const rig_options *options) {
+    static const rig_options usual = {0};
+    rig *r = &the_rig;
+    options = options ? options : &usual;
+    close_recording(r);
+    free(r->cells);
+    free(r->board.config.memory);
+
+    vk_patient_config person = options->patient ? *options->patient : (vk_patient_config){.seed = 1};
+    person.on_wrist = profile->on_wrist;
+    assert_int_equal(vk_patient_init(&r->patient, &person), VK_OK);
+    r->body = vk_patient_body(&r->patient);
+    const uint32_t chip_size = vk_board_memory_size(profile);
+    const uint32_t card_size = options->card_size ? options->card_size : CARD_BYTES;
+    r->cells = vk_allocate(chip_size ? chip_size : card_size, 1);
+    memset(r->cells, 0xFF, chip_size);
+    vk_board_init(&r->board, &(vk_board_config){.profile = profile,
+                                                .memory = vk_allocate(1, vk_profile_memory_size(profile)),
+                                                .body = &r->body,
+                                                .cells = vk_cells_in_array(r->cells),
+                                                .card_size = card_size,
+                                                .absent = options->absent,
+                                                .seed = person.seed});
+    r->device = r->board.device;
+    vk_board_set_clock(&r->board, us_of(RIG_CLOCK_S));
+    rig_await(r, VK_DEVICE_IDLE, 5);
+    return r;
 }
 
-void rig_wait_ms(double ms) { rig.wiring.now_ns += (int64_t)(ms * 1e6); }
+rig *rig_new(const char *profile, const rig_options *options) { return rig_of(vk_profile_find(profile), options); }
 
-void rig_sleep_until_retry(const vk_chip *chip) {
-    assert_true(rig.wiring.now_ns < 3600 * VK_NS_PER_S);
-    if (chip->retry_us * VK_NS_PER_US > rig.wiring.now_ns) rig.wiring.now_ns = chip->retry_us * VK_NS_PER_US;
+double rig_now_s(const rig *r) { return (double)vk_board_now_us(&r->board) * 1e-6; }
+
+void rig_run(rig *r, double seconds) { vk_board_run(&r->board, us_of(rig_now_s(r) + seconds)); }
+
+static bool has_arrived(const vk_board *board) { return board->device && board->device->state == awaited; }
+
+void rig_await(rig *r, vk_device_state state, double seconds) {
+    awaited = state;
+    if (!vk_board_run_until(&r->board, has_arrived, us_of(rig_now_s(r) + seconds)))
+        fail_msg("it is %s (%s), not %s", vk_device_state_name(r->device->state), vk_end_name(r->device->session.end),
+                 vk_device_state_name(state));
 }
 
-int64_t rig_await_us(vk_model *model) {
-    const int64_t time_ns = vk_model_next_interrupt_ns(model, rig.wiring.now_ns);
-    assert_true(time_ns > rig.wiring.now_ns && time_ns != VK_NEVER_NS);
-    rig.wiring.now_ns = time_ns;
-    assert_true(vk_model_interrupting(model, time_ns));
-    return time_ns / VK_NS_PER_US;
+void rig_press(rig *r, double seconds) {
+    vk_board_set_pin(&r->board, VK_PIN_BUTTON, true);
+    rig_run(r, seconds);
+    vk_board_set_pin(&r->board, VK_PIN_BUTTON, false);
+    rig_run(r, 0.05);
 }
 
-void rig_sink(void *user, const int32_t *values, uint32_t lost) {
-    (void)user;
-    assert_true(rig.count + lost < RIG_FRAMES);
-    for (uint32_t i = 0; i < lost; i++, rig.count++) {
-        for (size_t column = 0; column < rig.width; column++) rig.frames[rig.count][column] = VK_MISSING;
+void rig_set(rig *r, const char *name, const char *value) {
+    assert_int_equal(vk_device_set(r->device, name, value), VK_OK);
+}
+
+double rig_start(rig *r, vk_mode mode, double seconds) {
+    assert_int_equal(vk_device_start(r->device, mode, (uint32_t)llround(seconds * 1000)), VK_OK);
+    rig_await(r, VK_DEVICE_MEASURING, 5);
+    return (double)r->device->session.origin_us * 1e-6;
+}
+
+double rig_record(rig *r, double seconds) {
+    const double origin_s = rig_start(r, VK_MODE_STORE, seconds);
+    rig_await(r, VK_DEVICE_IDLE, (double)r->device->plan.duration_ms / 1000 + 5);
+    return origin_s;
+}
+
+vk_recording *rig_download(rig *r) {
+    const char *path = scratch_path("rig.vkr");
+    FILE *file = fopen(path, "wb");
+    vk_store_info memory;
+    uint8_t bytes[4096];
+    size_t count = sizeof bytes;
+    close_recording(r);
+    assert_non_null(file);
+    assert_int_equal(vk_device_describe_memory(r->device, &memory), VK_OK);
+    for (uint64_t offset = 0; count == sizeof bytes;) {
+        vk_store *store = NULL;
+        vk_status status = vk_device_open_store(r->device, &store);
+        if (status == VK_OK)
+            status = vk_store_read(store, memory.first_id + memory.count - 1, offset, bytes, sizeof bytes, &count);
+        if (status == VK_BUSY) {
+            count = sizeof bytes;
+            rig_run(r, 0.01);
+            continue;
+        }
+        assert_int_equal(status, VK_OK);
+        offset += fwrite(bytes, 1, count, file);
     }
-    rig.lost += lost;
-    memcpy(rig.frames[rig.count++], values, rig.width * sizeof *values);
+    fclose(file);
+    vk_error error;
+    if (!vk_recording_open(&r->recording, path, &(vk_open_options){0}, &error)) fail_msg("%s", error.text);
+    return &r->recording;
 }
 
-void assert_no_shift(size_t column, double counts_a_frame, double tolerance_frames) {
-    assert_true(rig.count > 1 && rig.frames[0][column] != VK_MISSING);
-    for (size_t i = 1; i < rig.count; i++) {
-        if (rig.frames[i][column] == VK_MISSING) continue;
-        assert_near((rig.frames[i][column] - rig.frames[0][column]) / counts_a_frame, (double)i, tolerance_frames);
-    }
+const vk_channel *rig_channel(const rig *r, const char *name) {
+    for (size_t i = 0; i < r->recording.channel_count; i++)
+        if (strcmp(r->recording.channels[i].name, name) == 0) return &r->recording.channels[i];
+    fail_msg("there is no channel %s", name);
+    abort();
 }
 
-double rig_current_ua(vk_model *model, double ms) {
-    const double before_uc = vk_model_charge_uc(model, rig.wiring.now_ns);
-    rig_wait_ms(ms);
-    return (vk_model_charge_uc(model, rig.wiring.now_ns) - before_uc) / ms * 1000;
+const vk_mark *rig_mark(const rig *r, vk_mark_kind kind, const char *text) {
+    for (size_t i = 0; i < r->recording.mark_count; i++)
+        if (r->recording.marks[i].kind == kind && strstr(r->recording.marks[i].text, text))
+            return &r->recording.marks[i];
+    fail_msg("there is no mark of kind %d with \"%s\"", kind, text);
+    abort();
 }
 
-static uint32_t big_endian(const uint8_t *bytes, size_t size) {
-    uint32_t value = 0;
-    for (size_t i = 0; i < size; i++) value = value << 8 | bytes[i];
-    return value;
+double rig_value(rig *r, const char *name, double time_s) {
+    const vk_channel *channel = rig_channel(r, name);
+    int32_t sample = 0;
+    vk_recording_read(&r->recording, channel, llround(vk_channel_sample(channel, time_s)), 1, &sample);
+    return sample == VK_MISSING ? NAN : (sample - channel->zero) / channel->gain;
 }
 
-bool rig_write(const vk_model *model, const uint8_t *bytes, size_t size) {
-    return rig.wiring.bus.i2c(&rig.wiring, model->address, bytes, size, NULL, 0) == VK_OK;
+double rig_missing_s(rig *r, const char *name) {
+    const vk_channel *channel = rig_channel(r, name);
+    int32_t *samples = vk_allocate((size_t)channel->count + 1, sizeof *samples);
+    double missing = 0;
+    vk_recording_read(&r->recording, channel, 0, (size_t)channel->count, samples);
+    for (int64_t i = 0; i < channel->count; i++) missing += samples[i] == VK_MISSING;
+    free(samples);
+    return missing / channel->rate_hz;
 }
 
-uint32_t rig_read(const vk_model *model, uint8_t reg, size_t size) {
-    uint8_t bytes[4] = {0};
-    assert_int_equal(rig.wiring.bus.i2c(&rig.wiring, model->address, &reg, 1, bytes, size), VK_OK);
-    return big_endian(bytes, size);
-}
-
-uint32_t rig_spi(const vk_model *model, uint8_t mode, uint32_t hz, uint8_t *bytes, size_t size) {
-    const vk_bus *bus = &rig.wiring.bus;
-    bus->spi_select(bus->user, model->address, mode, hz, true);
-    bus->spi_exchange(bus->user, model->address, bytes, bytes, size);
-    bus->spi_select(bus->user, model->address, mode, hz, false);
-    return big_endian(bytes, size);
+int rig_logged(const rig *r, vk_hardware hardware, uint32_t detail) {
+    int count = 0;
+    vk_store_error error;
+    for (size_t age = 0; vk_device_logged_error(r->device, age, &error); age++)
+        count += error.code == hardware && error.detail == detail;
+    return count;
 }

@@ -1,67 +1,61 @@
-/* A bench for one chip: a bus, a clock, a body whose signals tell the time, and a sink that keeps what it is given. */
-#ifndef VK_TEST_RIG_H
-#define VK_TEST_RIG_H
+/* A simulated device on a patient, driven from outside. One rig exists at a time: the next replaces it. */
+#ifndef VK_TESTS_RIG_H
+#define VK_TESTS_RIG_H
 
-#include "sim/chips/wiring.h"
+#include "firmware/device/control.h"
+#include "host/recording/recording.h"
+#include "sim/board/board.h"
+#include "sim/patient/patient.h"
 #include "tests/support/testing.h"
 
-enum { RIG_FRAMES = 8192, RIG_VALUES = 6 };
+#define RIG_CLOCK_S 1767225600.0 /* What its clock shows at time 0: 2026-01-01. */
 
 typedef struct {
-    vk_wiring wiring;
-    vk_body body; /* Each signal is level + slope * time. */
-    double level[VK_BODY_SIGNALS], slope[VK_BODY_SIGNALS];
+    vk_board board;
+    vk_device *device;  /* The same after a loss of power. */
+    vk_patient patient; /* Its time is the board's. */
+    vk_body body;
+    uint8_t *cells;
+    vk_recording recording;
+} rig;
 
-    size_t width; /* Values in a frame; for the test to set. */
-    size_t count; /* Frames so far, lost ones included: */
-    size_t lost;  /* these, which are VK_MISSING. */
-    int32_t frames[RIG_FRAMES][RIG_VALUES];
-} test_rig;
+typedef struct {
+    const vk_patient_config *patient; /* NULL: at rest. */
+    uint32_t absent;                  /* As in vk_board_config. */
+    uint32_t card_size;               /* 0: 8 MiB. */
+} rig_options;
 
-extern test_rig rig;
+/* Powers it up on a blank memory, with its clock set, and runs it until it has booted. Options may be NULL. */
+rig *rig_new(const char *profile, const rig_options *options);
+rig *rig_of(const vk_profile *profile, const rig_options *options);
 
-/* Clears the rig; a cmocka setup. */
-int rig_reset(void **state);
-#define rig_test(function) cmocka_unit_test_setup(function, rig_reset)
+double rig_now_s(const rig *r);
+void rig_run(rig *r, double seconds);
 
-void rig_wait_ms(double ms);
-void rig_sleep_until_retry(const vk_chip *chip);
+/* Fails if it is not in that state within so many seconds. */
+void rig_await(rig *r, vk_device_state state, double seconds);
 
-/* Sleeps until the model's next interrupt, and returns that time. */
-int64_t rig_await_us(vk_model *model);
+void rig_press(rig *r, double seconds);
+void rig_set(rig *r, const char *name, const char *value);
 
-/* Repeats a call while it answers VK_BUSY, as an event loop would, and checks how it ends. */
-#define assert_ends(call, driver, expected)                                                                            \
-    do {                                                                                                               \
-        vk_status status_;                                                                                             \
-        while ((status_ = (call)) == VK_BUSY) rig_sleep_until_retry(&(driver).chip);                                   \
-        assert_int_equal(status_, (expected));                                                                         \
-    } while (0)
+/* Starts a recording, and runs until it measures. Returns the board's time of the recording's time 0. */
+double rig_start(rig *r, vk_mode mode, double seconds);
 
-/* The call fails in each of the three ways with the given status, and works once the fault has gone. */
-#define assert_survives_faults(call, driver, model, silent, wrong_id, all_ones)                                        \
-    do {                                                                                                               \
-        const vk_status expected_[] = {VK_OK, (silent), (wrong_id), (all_ones)};                                       \
-        for (int fault_ = VK_FAULT_ALL_ONES; fault_ >= VK_FAULT_NONE; fault_--) {                                      \
-            (model).fault = (vk_fault)fault_;                                                                          \
-            assert_ends(call, driver, expected_[fault_]);                                                              \
-        }                                                                                                              \
-    } while (0)
+/* Likewise, and on until it is idle again. */
+double rig_record(rig *r, double seconds);
 
-void rig_sink(void *user, const int32_t *values, uint32_t lost);
+/* The memory's last recording as the host reads it, until the next call. */
+vk_recording *rig_download(rig *r);
 
-/* A ramp in this column lies on one line, within so many frames, whatever was lost on the way. */
-void assert_no_shift(size_t column, double counts_a_frame, double tolerance_frames);
+/* These two fail where there is none. */
+const vk_channel *rig_channel(const rig *r, const char *name);
+const vk_mark *rig_mark(const rig *r, vk_mark_kind kind, const char *text);
 
-/* The mean current over the next stretch, with no traffic. */
-double rig_current_ua(vk_model *model, double ms);
+/* Of a channel of the last download: a sample in its unit, or NAN; and how long its missing samples last. */
+double rig_value(rig *r, const char *name, double time_s);
+double rig_missing_s(rig *r, const char *name);
 
-/* Raw traffic, for the tests of the models. */
-bool rig_write(const vk_model *model, const uint8_t *bytes, size_t size);
-uint32_t rig_read(const vk_model *model, uint8_t reg, size_t size); /* Big-endian. */
-#define RIG_BYTES(...) (uint8_t[]){__VA_ARGS__}, sizeof((uint8_t[]){__VA_ARGS__})
-
-/* One SPI transaction; returns the last four bytes of the answer, big-endian. */
-uint32_t rig_spi(const vk_model *model, uint8_t mode, uint32_t hz, uint8_t *bytes, size_t size);
+/* How many entries of the error log are of this hardware and detail. */
+int rig_logged(const rig *r, vk_hardware hardware, uint32_t detail);
 
 #endif
