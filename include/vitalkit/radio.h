@@ -12,6 +12,7 @@
 typedef struct {
     bool connected;
     bool encrypted, bonded; /* Both, or the peer is a stranger. */
+    bool used_key;          /* The bond was made with the board's out-of-band key. */
     uint16_t mtu;           /* 23 to 247. */
     uint32_t interval_us;   /* Of the connection. */
 } vk_radio_peer;
@@ -23,12 +24,12 @@ typedef struct {
                       size_t response_size);
     void (*accept_bonds)(void *user, bool accept);
     vk_radio_peer (*peer)(void *user);
-    /* Notifies or indicates at most MTU - 3 bytes of a vk_gatt_characteristic. VK_BUSY while the queue is full; the
-     * port steps the device
-     * when there is room again. */
+    /* Notifies or indicates at most MTU - 3 bytes of a vk_gatt_characteristic. VK_BUSY while the stack's queue is
+     * full; the port steps the device when there is room again. A short queue keeps the live trace fresh. */
     vk_status (*send)(void *user, uint8_t characteristic, const uint8_t *bytes, size_t size);
     void (*ask_interval)(void *user, uint32_t interval_us);
     void (*disconnect)(void *user);
+    bool has_key; /* For pairing out of band. Then a bond that was made without it counts for nothing. */
     void *user;
 } vk_radio;
 
