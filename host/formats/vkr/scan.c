@@ -10,6 +10,9 @@
 /* In noise, false starts cost the CRC of about two bytes for each byte. A file made of them is given up on. */
 enum { MOST_WASTE_PER_BYTE = 16, WASTE_ALLOWED = 64 << 20 };
 
+/* The gap that is left where nobody knows how long it was, so that nothing is joined across it. */
+#define RESTART_S 1.0
+
 typedef struct {
     vk_vkr_reader *reader;
     vk_recording *recording;
@@ -53,7 +56,7 @@ static void begin_part(scan *at, const vk_block_head *head) {
     vk_vkr_reader *reader = at->reader;
     double cut_s = reader->latest_s, time_s = (double)head->time_us / 1e6;
     vk_vkr_close_marks(reader, at->recording);
-    if (head->uncertain) reader->shift_s = fmax(reader->shift_s, cut_s - time_s);
+    if (head->uncertain) reader->shift_s = fmax(reader->shift_s, cut_s + RESTART_S - time_s);
     vk_recording_add_mark(at->recording, VK_MARK_NOTE, VK_EVERY_CHANNEL, cut_s, cut_s, "power lost");
     vk_warn(&at->recording->warnings, "%s: the device lost power at %.0f s, and recorded on after a gap", at->path,
             cut_s);
