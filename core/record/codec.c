@@ -5,12 +5,13 @@
 /* All of these are part of the format. Sums wrap around at 32 bits, which at worst makes a prediction poor. */
 enum {
     TAPS = 8,
-    WEIGHT_BITS = 12, /* A weight of 1 is 4096. */
-    LEVEL_BITS = 8,   /* Levels are mean errors, in 256ths of a count. */
-    FAST_SHIFT = 2,   /* The fast level follows a QRS complex, */
-    SLOW_SHIFT = 7,   /* and the slow one the noise. */
-    HIGHEST_LEVEL = 23,
-    ESCAPE = 16, /* So many zeros announce an error that is written out in full, or a missing sample. */
+    WEIGHT_BITS = 12,  /* A weight of 1 is 4096. */
+    LEVEL_BITS = 8,    /* Levels are mean errors, in 256ths of a count. */
+    FAST_SHIFT = 2,    /* The fast level follows a QRS complex, */
+    SLOW_SHIFT = 7,    /* and the slow one the noise. */
+    WIDEST_ERROR = 23, /* In bits, as far as the levels and the Rice code go. */
+    FINE_BITS = 6,     /* The model sees only so many bits of the noise, which leaves its 16 for the signal. */
+    ESCAPE = 16,       /* So many zeros announce an error that is written out in full, or a missing sample. */
     WIDTH_BITS = 6,
     GUESS_BITS = 5
 };
@@ -19,6 +20,7 @@ enum {
 #define FOR_EACH_TAP(i) _Pragma("GCC unroll 1") for (int(i) = 0; (i) < TAPS; (i)++)
 
 static inline unsigned width_of(uint32_t value) { return value ? 32 - (unsigned)__builtin_clz(value) : 0; }
+static inline uint32_t smaller(uint32_t a, uint32_t b) { return a < b ? a : b; }
 static inline uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }
 static inline uint32_t fold(uint32_t value) { return value << 1 ^ (0 - (value >> 31)); }
 static inline uint32_t unfold(uint32_t value) { return value >> 1 ^ (0 - (value & 1)); }
@@ -43,10 +45,10 @@ static inline void predict(vk_channel_state *state, size_t channel, forecast *ne
     next->weights = state->weights[slope << (LEVEL_BITS - 1) > state->slow_level / 2 * 5];
     uint32_t sum = 1U << (WEIGHT_BITS - 1);
     FOR_EACH_TAP(i) sum += (uint32_t)(next->weights[i] * next->taps[i]);
-    next->sample = (uint32_t)state->last + (uint32_t)((int32_t)sum >> WEIGHT_BITS);
+    next->sample = (uint32_t)state->last + ((uint32_t)((int32_t)sum >> WEIGHT_BITS) << state->coarseness);
     next->flip = 0 - (sum >> (WEIGHT_BITS - 1) & 1);
     uint32_t level = state->fast_level + state->slow_level / 2 + (slope << 5);
-    next->low_bits = width_of(level >> (LEVEL_BITS + 1));
+    next->low_bits = smaller(width_of(level >> (LEVEL_BITS + 1)) + state->coarseness, WIDEST_ERROR);
 }
 
 /* Sign-error LMS: each weight moves by its tap, scaled so that the largest move is about a fiftieth. */
@@ -62,9 +64,9 @@ static inline void adapt(const forecast *last, int32_t error) {
 
 static inline void learn(vk_channel_state *state, const forecast *last, int32_t sample) {
     int32_t error = (int32_t)((uint32_t)sample - last->sample);
-    int32_t step = (int32_t)((uint32_t)sample - (uint32_t)state->last);
+    int32_t step = (int32_t)((uint32_t)sample - (uint32_t)state->last) >> state->coarseness;
     adapt(last, error);
-    uint32_t size = size_of(error) < 1U << (HIGHEST_LEVEL - 1) ? size_of(error) : 1U << (HIGHEST_LEVEL - 1);
+    uint32_t size = smaller(size_of(error) >> state->coarseness, 1U << (WIDEST_ERROR - 1));
     state->fast_level += (size << (LEVEL_BITS - FAST_SHIFT)) - (state->fast_level >> FAST_SHIFT);
     state->slow_level += (size << (LEVEL_BITS - SLOW_SHIFT)) - (state->slow_level >> SLOW_SHIFT);
     memmove(state->steps + 1, state->steps, (TAPS - 1) * sizeof *state->steps);
@@ -76,7 +78,8 @@ static inline void learn(vk_channel_state *state, const forecast *last, int32_t 
 static void appear(vk_channel_state *state, int32_t sample, unsigned guess) {
     state->present = true;
     state->last = sample;
-    state->fast_level = state->slow_level = 3U << (guess + LEVEL_BITS - 3);
+    state->coarseness = (uint8_t)(guess - smaller(guess, FINE_BITS));
+    state->fast_level = state->slow_level = 3U << (guess - state->coarseness + LEVEL_BITS - 3);
 }
 
 static void vanish(vk_channel_state *state) {
@@ -86,7 +89,8 @@ static void vanish(vk_channel_state *state) {
 
 void vk_codec_restart(vk_channel_state *states, size_t channel_count) {
     for (size_t i = 0; i < channel_count; i++)
-        states[i] = (vk_channel_state){.slow_level = states[i].slow_level, .weights = {{0}, {5120, -2048}}};
+        states[i] = (vk_channel_state){
+            .slow_level = states[i].slow_level, .coarseness = states[i].coarseness, .weights = {{0}, {5120, -2048}}};
 }
 
 /* Bits fill each byte from its lowest. Past the end they are only counted. */
@@ -113,8 +117,7 @@ static void put_in_full(bit_writer *writer, uint32_t value) {
 static void encode_absent(vk_channel_state *state, int32_t sample, bit_writer *writer) {
     put(writer, sample != VK_MISSING, 1);
     if (sample == VK_MISSING) return;
-    unsigned guess = width_of(state->slow_level >> (LEVEL_BITS - 1));
-    if (guess > HIGHEST_LEVEL) guess = HIGHEST_LEVEL;
+    unsigned guess = smaller(width_of(state->slow_level >> (LEVEL_BITS - 1)) + state->coarseness, WIDEST_ERROR);
     put(writer, guess, GUESS_BITS);
     put_in_full(writer, fold((uint32_t)sample));
     appear(state, sample, guess);
@@ -188,7 +191,7 @@ static uint32_t take_in_full(bit_reader *reader) { return take(reader, take(read
 
 static int32_t decode_absent(vk_channel_state *state, bit_reader *reader) {
     if (!take(reader, 1, 1)) return VK_MISSING;
-    unsigned guess = take(reader, GUESS_BITS, HIGHEST_LEVEL);
+    unsigned guess = take(reader, GUESS_BITS, WIDEST_ERROR);
     appear(state, (int32_t)unfold(take_in_full(reader)), guess);
     return state->last;
 }

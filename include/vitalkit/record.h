@@ -79,6 +79,7 @@ typedef struct {
     int32_t last;
     uint32_t fast_level, slow_level;
     int16_t steps[8], weights[2][8];
+    uint8_t coarseness;
     bool present;
 } vk_channel_state;
 

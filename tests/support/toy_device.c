@@ -9,13 +9,29 @@ void toy_prepare(toy_device *toy, vk_block_sink *sink, void *user) {
                                                {"II", "mV", VK_KIND_ECG, 200, 1024, 0, 0},
                                                {"skin", "C", VK_KIND_TEMPERATURE, 128, 0, INT16_MIN, INT16_MAX}};
     static const vk_record_fact facts[] = {{"device", "toy"}, {"wrist", "left"}};
-    toy->streams[TOY_ECG] = (vk_stream){.channels = channels, .states = toy->states, .channel_count = 2, .frames = 250, .seconds = 1,
-                                        .buffer = toy->buffers[0], .buffer_size = 400};
-    toy->streams[TOY_TEMPERATURE] = (vk_stream){.channels = channels + 2, .states = toy->states + 2, .channel_count = 1, .frames = 1,
-                                                .seconds = 180, .buffer = toy->buffers[1], .buffer_size = 64};
-    toy->config = (vk_recorder_config){.streams = toy->streams, .stream_count = 2, .facts = facts, .fact_count = 2,
-                                       .progress.start = {true, true, 60, TOY_START_US}, .buffer = toy->buffers[2],
-                                       .buffer_size = 128, .sink = sink, .user = user};
+    toy->streams[TOY_ECG] = (vk_stream){.channels = channels,
+                                        .states = toy->states,
+                                        .channel_count = 2,
+                                        .frames = 250,
+                                        .seconds = 1,
+                                        .buffer = toy->buffers[0],
+                                        .buffer_size = 400};
+    toy->streams[TOY_TEMPERATURE] = (vk_stream){.channels = channels + 2,
+                                                .states = toy->states + 2,
+                                                .channel_count = 1,
+                                                .frames = 1,
+                                                .seconds = 180,
+                                                .buffer = toy->buffers[1],
+                                                .buffer_size = 64};
+    toy->config = (vk_recorder_config){.streams = toy->streams,
+                                       .stream_count = 2,
+                                       .facts = facts,
+                                       .fact_count = 2,
+                                       .progress.start = {true, true, 60, TOY_START_US},
+                                       .buffer = toy->buffers[2],
+                                       .buffer_size = 128,
+                                       .sink = sink,
+                                       .user = user};
 }
 
 int32_t toy_sample(int channel, int64_t frame) {

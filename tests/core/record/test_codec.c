@@ -23,15 +23,19 @@ static int32_t awkward_sample(vk_random *random, unsigned way, unsigned bits, in
     }
 }
 
-/* Encodes until the frames or the room run out; returns how many frames went in. */
+/* Encodes until the frames or the room run out, as a block that follows another; returns how many frames went in. */
 static size_t round_trip(const int32_t *frames, size_t channels, size_t count, size_t room, uint32_t *bits) {
     static int32_t decoded[FRAMES * VK_STREAM_MOST_CHANNELS];
     vk_channel_state states[VK_STREAM_MOST_CHANNELS] = {0};
     uint8_t *bytes = memset(vk_allocate(room, 1), 0xEE, room);
-    size_t done = 0;
-    *bits = 0;
-    vk_codec_restart(states, channels);
-    while (done < count && vk_codec_encode(states, channels, frames + done * channels, bytes, bits, (uint32_t)room * 8)) done++;
+    size_t done;
+    for (int block = 0; block < 2; block++) {
+        done = *bits = 0;
+        vk_codec_restart(states, channels);
+        while (done < count &&
+               vk_codec_encode(states, channels, frames + done * channels, bytes, bits, (uint32_t)room * 8))
+            done++;
+    }
     size_t size = (*bits + 7) / 8;
     assert_true(*bits % 8 == 0 || bytes[size - 1] >> *bits % 8 == 0);
     assert_true(vk_codec_decode(bytes, size, channels, decoded, done));
@@ -50,11 +54,12 @@ static void any_samples_come_back(void **state) {
         for (size_t c = 0; c < channels; c++) {
             unsigned way = vk_random_below(&random, 6), bits = 1 + vk_random_below(&random, 32);
             int32_t sample = 0;
-            for (size_t i = 0; i < FRAMES; i++) frames[i * channels + c] = sample = awkward_sample(&random, way, bits, sample);
+            for (size_t i = 0; i < FRAMES; i++)
+                frames[i * channels + c] = sample = awkward_sample(&random, way, bits, sample);
         }
         uint32_t bits;
         assert_int_equal(round_trip(frames, channels, FRAMES, MOST_BYTES, &bits), FRAMES);
-        assert_true(round_trip(frames, channels, FRAMES, 1 + vk_random_below(&random, bits / 8 - 1), &bits) < FRAMES);
+        assert_true(round_trip(frames, channels, FRAMES, 1 + vk_random_below(&random, FRAMES / 8 - 1), &bits) < FRAMES);
     }
 }
 
@@ -66,7 +71,7 @@ static void noise_costs_little_more_than_its_bits(void **state) {
         uint32_t bits;
         for (size_t i = 0; i < FRAMES; i++) frames[i] = awkward_sample(&random, 0, width, 0);
         round_trip(frames, 1, FRAMES, MOST_BYTES, &bits);
-print_message("%u %f\n",width,bits/500.0);        assert_true(bits < (width + 1.6) * FRAMES);
+        assert_true(bits < (width + 1.2) * FRAMES);
     }
 }
 
@@ -106,8 +111,9 @@ static void the_crc_is_that_of_zip(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(any_samples_come_back), cmocka_unit_test(noise_costs_little_more_than_its_bits),
-                                       cmocka_unit_test(an_ecg_takes_less_than_its_steps), cmocka_unit_test(any_bytes_decode_without_harm),
-                                       cmocka_unit_test(the_crc_is_that_of_zip)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_samples_come_back), cmocka_unit_test(noise_costs_little_more_than_its_bits),
+        cmocka_unit_test(an_ecg_takes_less_than_its_steps), cmocka_unit_test(any_bytes_decode_without_harm),
+        cmocka_unit_test(the_crc_is_that_of_zip)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -113,7 +113,8 @@ static int wear_patch(uint64_t seed, int count, bool has_pulse, int cuts) {
     if (seed == 0) print_message("%u of %u pages\n", memory->store.used_pages, memory->store.log_pages);
     vk_recording recording = tape_open(&file);
     const vk_channel *channel = &recording.channels[2];
-    assert_true(recording.start_s == TOY_START_US / 1e6 && channel->count == count && !has_warning(&recording, "damaged"));
+    assert_true(recording.start_s == TOY_START_US / 1e6 && channel->count == count &&
+                !has_warning(&recording, "damaged"));
     int32_t samples[SAMPLES_IN_72_H];
     int missing = 0;
     vk_recording_read(&recording, channel, 0, (size_t)count, samples);

@@ -2,8 +2,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/store/state.h"
 #include "core/record/crc.h"
+#include "core/store/state.h"
 #include "host/base/memory.h"
 #include "host/formats/vkr_image.h"
 #include "tests/support/memory_medium.h"
@@ -52,12 +52,14 @@ static size_t compare(const char *path, memory_medium *memory) {
         size_t size, count = 0, half = 0;
         uint8_t *expected = memory_recording(memory, id, &size), bytes[2 * RECORDING_BYTES];
         if (i < image.count && image.recordings[i].id == id) {
-            assert_int_equal(vk_image_read(&image, &image.recordings[i], 1001, bytes + 1001, sizeof bytes - 1001, &half), VK_OK);
+            assert_int_equal(
+                vk_image_read(&image, &image.recordings[i], 1001, bytes + 1001, sizeof bytes - 1001, &half), VK_OK);
             assert_int_equal(vk_image_read(&image, &image.recordings[i], 0, bytes, 1001, &count), VK_OK);
             lost += image.recordings[i++].lost_size;
         }
         assert_true(count + half <= size);
-        for (size_t at = 0; at < count + half; at++) assert_true(bytes[at] == expected[at] || (bytes[at] == 0 && lost > 0));
+        for (size_t at = 0; at < count + half; at++)
+            assert_true(bytes[at] == expected[at] || (bytes[at] == 0 && lost > 0));
         lost += size - count - half;
         free(expected);
     }
@@ -77,7 +79,8 @@ static void an_image_reads_as_the_store_does_wherever_it_lies(void **state) {
         vk_image image = open_image(path);
         vk_store_info info = vk_store_describe(&image.store), expected = vk_store_describe(&memory->store);
         assert_true(image.count == 3 && image.recordings[1].finished && !image.recordings[2].finished);
-        assert_true(info.first_id == 4 && info.count == 3 && info.volume == expected.volume && info.size == expected.size);
+        assert_true(info.first_id == 4 && info.count == 3 && info.volume == expected.volume &&
+                    info.size == expected.size);
         vk_image_close(&image);
         free(file.bytes);
         memory_free(memory);
@@ -89,7 +92,8 @@ static void damage_costs_only_the_pages_that_it_touched(void **state) {
     for (memory_kind kind = 0; kind < MEMORY_KINDS; kind++) {
         memory_medium *memory = used_memory(kind);
         for (int round = 0; round < 90; round++) {
-            size_t size = 1 + vk_random_below(&memory->random, round % 2 ? 300 : 10000), page_size = memory->config.medium.page_size;
+            size_t size = 1 + vk_random_below(&memory->random, round % 2 ? 300 : 10000),
+                   page_size = memory->config.medium.page_size;
             size_t from = round < 12 ? 0 : vk_random_below(&memory->random, (uint32_t)(MEMORY_BYTES - size));
             tape file = {0};
             tape_append(&file, memory->bytes, from);
@@ -148,7 +152,9 @@ static void something_else_is_refused(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(an_image_reads_as_the_store_does_wherever_it_lies),
-        cmocka_unit_test(damage_costs_only_the_pages_that_it_touched), cmocka_unit_test(what_is_being_erased_does_not_come_back),
-        cmocka_unit_test(a_log_is_found_deep_in_a_large_card), cmocka_unit_test(something_else_is_refused)};
+                                       cmocka_unit_test(damage_costs_only_the_pages_that_it_touched),
+                                       cmocka_unit_test(what_is_being_erased_does_not_come_back),
+                                       cmocka_unit_test(a_log_is_found_deep_in_a_large_card),
+                                       cmocka_unit_test(something_else_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,7 +17,9 @@ static void start(toy_device *toy, tape *file) {
     assert_int_equal(vk_recorder_init(&toy->recorder, &toy->config), VK_OK);
 }
 
-static void add_event(toy_device *toy, vk_event event) { assert_int_equal(vk_recorder_event(&toy->recorder, &event), VK_OK); }
+static void add_event(toy_device *toy, vk_event event) {
+    assert_int_equal(vk_recorder_event(&toy->recorder, &event), VK_OK);
+}
 
 static tape plain_recording(int64_t frames) {
     tape file = {0};
@@ -39,7 +41,8 @@ static void any_range_reads_in_any_order_at_its_true_time(void **state) {
     toy_push_ecg(&toy, 35000, 30000, 25);
     vk_recorder_finish(&toy.recorder, 0, NULL);
     vk_recording recording = tape_open(&file);
-    assert_true(recording.warnings.count == 0 && recording.channels[1].count == 65000 && recording.channels[1].anchor_count == 2);
+    assert_true(recording.warnings.count == 0 && recording.channels[1].count == 65000 &&
+                recording.channels[1].anchor_count == 2);
     vk_random random = {1};
     for (int64_t round = 0, first = 0; round < 400; round++) {
         int32_t samples[3000];
@@ -57,7 +60,8 @@ static void any_range_reads_in_any_order_at_its_true_time(void **state) {
     free(file.bytes);
 }
 
-static void assert_mark(const vk_mark *mark, vk_mark_kind kind, int source, double start_s, double end_s, const char *text) {
+static void assert_mark(const vk_mark *mark, vk_mark_kind kind, int source, double start_s, double end_s,
+                        const char *text) {
     assert_true(mark->kind == kind && mark->source == source && mark->start_s == start_s && mark->end_s == end_s);
     assert_string_equal(mark->text, text);
 }
@@ -71,13 +75,16 @@ static void events_become_marks_and_facts(void **state) {
     add_event(&toy, (vk_event){.type = VK_EVENT_LEAD_OFF, .channel = 2, .time_us = 1000000});
     add_event(&toy, (vk_event){.type = VK_EVENT_CUFF, .time_us = 3000000, .value_count = 2, .values = {121, 79}});
     add_event(&toy, (vk_event){.type = VK_EVENT_SYMPTOM, .time_us = 2000000});
-    add_event(&toy, (vk_event){.type = VK_EVENT_VALUE, .time_us = 4000000, .text = "spo2_pct", .value_count = 1, .values = {96500}});
+    add_event(&toy,
+              (vk_event){
+                  .type = VK_EVENT_VALUE, .time_us = 4000000, .text = "spo2_pct", .value_count = 1, .values = {96500}});
     add_event(&toy, (vk_event){.type = VK_EVENT_EPISODE, .time_us = 5000000, .duration_us = 500000, .text = "st"});
     add_event(&toy, (vk_event){.type = VK_EVENT_LEAD_ON, .channel = 2, .time_us = 6000000});
     add_event(&toy, (vk_event){.type = VK_EVENT_LEAD_OFF, .channel = 1, .time_us = 7000000});
     add_event(&toy, (vk_event){.type = VK_EVENT_FACT, .text = "wrist=right"});
     add_event(&toy, (vk_event){.type = 200, .text = "from a later release"});
-    for (int i = 0; i < 80; i++) add_event(&toy, (vk_event){.type = VK_EVENT_BEAT, .time_us = (8 + i) * 1000000, .text = i % 9 ? "N" : "V"});
+    for (int i = 0; i < 80; i++)
+        add_event(&toy, (vk_event){.type = VK_EVENT_BEAT, .time_us = (8 + i) * 1000000, .text = i % 9 ? "N" : "V"});
     vk_recorder_finish(&toy.recorder, 90000000, "battery");
     vk_recording recording = tape_open(&file);
     assert_true(recording.mark_count == 86 && recording.duration_s == 90 && recording.zone_minutes == 60);
@@ -87,7 +94,8 @@ static void events_become_marks_and_facts(void **state) {
     assert_mark(&recording.marks[3], VK_MARK_NOTE, VK_EVERY_CHANNEL, 4, 4, "spo2_pct 96.5");
     assert_mark(&recording.marks[4], VK_MARK_NOTE, VK_EVERY_CHANNEL, 5, 5.5, "st");
     assert_mark(&recording.marks[5], VK_MARK_LEAD_OFF, 0, 7, 90, "");
-    for (int i = 0; i < 80; i++) assert_mark(&recording.marks[6 + i], VK_MARK_BEAT, VK_EVERY_CHANNEL, 8 + i, 8 + i, i % 9 ? "N" : "V");
+    for (int i = 0; i < 80; i++)
+        assert_mark(&recording.marks[6 + i], VK_MARK_BEAT, VK_EVERY_CHANNEL, 8 + i, 8 + i, i % 9 ? "N" : "V");
     assert_string_equal(vk_recording_fact(&recording, "wrist"), "right");
     assert_string_equal(vk_recording_fact(&recording, "ended"), "battery");
     vk_recording_close(&recording);
@@ -172,7 +180,9 @@ static void damage_costs_only_the_blocks_that_it_touched(void **state) {
     for (uint64_t seed = 0; seed < 150; seed++) {
         vk_random random = {seed};
         size_t size = 1 + vk_random_below(&random, 1U << vk_random_below(&random, 15));
-        size_t from = seed % 5 == 0 ? 0 : seed % 5 == 1 ? whole.size - size : vk_random_below(&random, (uint32_t)(whole.size - size));
+        size_t from = seed % 5 == 0   ? 0
+                      : seed % 5 == 1 ? whole.size - size
+                                      : vk_random_below(&random, (uint32_t)(whole.size - size));
         tape file = {0};
         tape_append(&file, whole.bytes, from);
         for (size_t i = 0; i < size && seed % 3 > 0; i++) {
@@ -187,7 +197,8 @@ static void damage_costs_only_the_blocks_that_it_touched(void **state) {
         vk_recording_read(&recording, &recording.channels[0], 0, FRAMES, samples);
         for (int i = 0; i < FRAMES; i++)
             if (untouched[i] || samples[i] != VK_MISSING) assert_int_equal(samples[i], toy_sample(0, i));
-        for (int i = 0; i < FRAMES; i += 500) assert_near(vk_channel_time(&recording.channels[0], i), i / TOY_TRUE_HZ, 1e-4);
+        for (int i = 0; i < FRAMES; i += 500)
+            assert_near(vk_channel_time(&recording.channels[0], i), i / TOY_TRUE_HZ, 1e-4);
         vk_recording_close(&recording);
         free(file.bytes);
     }
@@ -218,14 +229,16 @@ static void forged_blocks_do_no_harm(void **state) {
         for (size_t at = 0, size; at < file.size; at += size) {
             size = vk_block_size(file.bytes + at);
             for (uint32_t i = vk_random_below(&random, 12); i < 3; i++)
-                file.bytes[at + 4 + vk_random_below(&random, size < 44 ? (uint32_t)size - 4 : 40)] = (uint8_t)vk_random_bits(&random);
+                file.bytes[at + 4 + vk_random_below(&random, size < 44 ? (uint32_t)size - 4 : 40)] =
+                    (uint8_t)vk_random_bits(&random);
             vk_crc_seal(file.bytes + at, size);
         }
         vk_recording recording;
         vk_error error;
         if (!vk_recording_open(&recording, tape_save(&file, "forged.vkr"), &(vk_open_options){0}, &error)) continue;
         int32_t samples[700];
-        for (size_t c = 0; c < recording.channel_count; c++) vk_recording_read(&recording, &recording.channels[c], 0, 700, samples);
+        for (size_t c = 0; c < recording.channel_count; c++)
+            vk_recording_read(&recording, &recording.channels[c], 0, 700, samples);
         vk_recording_close(&recording);
         opened++;
     }
@@ -254,8 +267,11 @@ static void noise_and_later_versions_are_refused(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(any_range_reads_in_any_order_at_its_true_time),
-        cmocka_unit_test(events_become_marks_and_facts), cmocka_unit_test(a_resumed_recording_has_its_gap),
-        cmocka_unit_test(damage_costs_only_the_blocks_that_it_touched), cmocka_unit_test(samples_are_read_even_with_no_description_left),
-        cmocka_unit_test(forged_blocks_do_no_harm), cmocka_unit_test(noise_and_later_versions_are_refused)};
+                                       cmocka_unit_test(events_become_marks_and_facts),
+                                       cmocka_unit_test(a_resumed_recording_has_its_gap),
+                                       cmocka_unit_test(damage_costs_only_the_blocks_that_it_touched),
+                                       cmocka_unit_test(samples_are_read_even_with_no_description_left),
+                                       cmocka_unit_test(forged_blocks_do_no_harm),
+                                       cmocka_unit_test(noise_and_later_versions_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

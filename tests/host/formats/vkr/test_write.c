@@ -12,7 +12,9 @@ static void read_made(vk_recording *recording, int source, int64_t first, size_t
     (void)recording;
     for (size_t i = 0; i < count; i++, first++) {
         bool in_gap = source < 20 && first >= 3000 && first < 9000;
-        samples[i] = in_gap ? VK_MISSING : source == INTERVALS_SOURCE ? 600 + (int32_t)(first * 37 % 400) : toy_sample(source % 3, first + source);
+        samples[i] = in_gap                       ? VK_MISSING
+                     : source == INTERVALS_SOURCE ? 600 + (int32_t)(first * 37 % 400)
+                                                  : toy_sample(source % 3, first + source);
     }
 }
 
@@ -20,7 +22,8 @@ static vk_channel *add(vk_recording *recording, vk_kind kind, double rate_hz, in
     char *name = vk_format_text("\xC2\xB5%zu", recording->channel_count);
     vk_channel *channel = vk_recording_add_channel(recording, name, kind == VK_KIND_INTERVALS ? "ms" : "mV", kind);
     channel->rate_hz = rate_hz, channel->count = count;
-    if (kind != VK_KIND_INTERVALS) channel->gain = -1 / 3.0, channel->zero = 0.1, channel->lowest = -5, channel->highest = INT32_MAX;
+    if (kind != VK_KIND_INTERVALS)
+        channel->gain = -1 / 3.0, channel->zero = 0.1, channel->lowest = -5, channel->highest = INT32_MAX;
     free(name);
     return channel;
 }
@@ -30,7 +33,12 @@ static void anchor(vk_channel *channel, int64_t sample, double time_s) {
 }
 
 static vk_recording awkward_recording(void) {
-    vk_recording made = {.duration_s = 4000, .has_start = true, .start_s = -1e9 - 0.25, .has_zone = true, .zone_minutes = -210, .reader.read = read_made};
+    vk_recording made = {.duration_s = 4000,
+                         .has_start = true,
+                         .start_s = -1e9 - 0.25,
+                         .has_zone = true,
+                         .zone_minutes = -210,
+                         .reader.read = read_made};
     vk_recording_add_path(&made, "made");
     for (int i = 0; i < 18; i++) add(&made, VK_KIND_ECG, 128, 10000);
     anchor(add(&made, VK_KIND_RESPIRATION, 1000 / 7.3, 12000), -40, 2.5);
@@ -56,7 +64,8 @@ static void assert_same_channel(vk_recording *made, vk_recording *read, size_t n
     vk_recording_read(made, a, 0, (size_t)a->count, expected);
     vk_recording_read(read, b, 0, (size_t)a->count, samples);
     assert_memory_equal(samples, expected, (size_t)a->count * sizeof *samples);
-    for (int64_t i = 0; i < a->count; i += 7) assert_near(vk_channel_time(b, (double)i), vk_channel_time(a, (double)i), 3e-3);
+    for (int64_t i = 0; i < a->count; i += 7)
+        assert_near(vk_channel_time(b, (double)i), vk_channel_time(a, (double)i), 3e-3);
 }
 
 static void everything_comes_back(void **state) {
@@ -64,9 +73,12 @@ static void everything_comes_back(void **state) {
     vk_recording made = awkward_recording(), read;
     vk_error error;
     const char *path = scratch_path("awkward.vkr");
-    assert_true(vk_recording_write(&made, path, &error) && vk_recording_open(&read, path, &(vk_open_options){0}, &error));
-    assert_true(read.warnings.count == 0 && read.channel_count == made.channel_count && read.mark_count == made.mark_count);
-    assert_true(read.duration_s == 4000 && read.has_start && read.start_s == made.start_s && read.has_zone && read.zone_minutes == -210);
+    assert_true(vk_recording_write(&made, path, &error) &&
+                vk_recording_open(&read, path, &(vk_open_options){0}, &error));
+    assert_true(read.warnings.count == 0 && read.channel_count == made.channel_count &&
+                read.mark_count == made.mark_count);
+    assert_true(read.duration_s == 4000 && read.has_start && read.start_s == made.start_s && read.has_zone &&
+                read.zone_minutes == -210);
     for (size_t i = 0; i < made.channel_count; i++) assert_same_channel(&made, &read, i);
     assert_int_equal(read.channels[INTERVALS_SOURCE].anchors[0].sample, 700);
     for (size_t i = 0; i < made.mark_count; i++) {
