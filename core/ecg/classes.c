@@ -2,15 +2,12 @@
 
 #include <string.h>
 
-#include <vitalkit/beats.h>
-
-#include "core/dsp/resample.h"
 #include "core/ecg/class_model.h"
 #include "core/ecg/cutter.h"
+#include "core/ecg/intake.h"
 
 enum {
     MOST_WAITING = 4, /* Beats whose T wave is still to come: half a second of them. */
-    BATCH = 48,       /* Samples resampled at a time; going up, a few more. */
     LEAN_BEATS = 8,
     LONGEST_US = VK_TIMING_LONGEST_MS * 1000
 };
@@ -97,9 +94,7 @@ static void begin_signal(classifier *self) {
 
 vk_status vk_classes_init(vk_classes *classes, const vk_classes_config *config) {
     if (!config->sink) return VK_ERR_ARGUMENT;
-    if (config->rate_millihertz < VK_BEATS_LOWEST_RATE_HZ * 1000 ||
-        config->rate_millihertz > VK_BEATS_HIGHEST_RATE_HZ * 1000)
-        return VK_ERR_RATE;
+    if (!vk_is_ecg_rate(config->rate_millihertz)) return VK_ERR_RATE;
     memset(classes, 0, sizeof *classes);
     private_of(classes)->config = *config;
     begin_signal(private_of(classes));
@@ -108,11 +103,9 @@ vk_status vk_classes_init(vk_classes *classes, const vk_classes_config *config) 
 
 void vk_classes_push(vk_classes *classes, const int32_t *samples, size_t count) {
     classifier *self = private_of(classes);
-    for (size_t done = 0, part; done < count; done += part) {
-        part = vk_resampler_needs(&self->resampler, BATCH);
-        if (part > count - done) part = count - done;
-        int32_t resampled[BATCH + VK_SHAPE_RATE_HZ / VK_BEATS_LOWEST_RATE_HZ + 1];
-        vk_cutter_add(&self->cutter, resampled, vk_resample(&self->resampler, samples + done, part, 1, resampled));
+    while (count) {
+        int32_t resampled[VK_ECG_BATCH];
+        vk_cutter_add(&self->cutter, resampled, vk_ecg_resample_some(&self->resampler, &samples, &count, resampled));
         catch_up(self);
     }
 }

@@ -6,6 +6,7 @@
 #include <vitalkit/classes.h>
 
 #include "core/ecg/class_model.h"
+#include "host/analysis/fibrillation.h"
 #include "host/analysis/lead_reader.h"
 #include "host/base/memory.h"
 
@@ -110,6 +111,7 @@ static void label_by_timing(vk_results *results) {
 }
 
 void vk_analyse_classes(vk_results *results) {
+    vk_analyse_fibrillation(results);
     if (results->beat_count == 0) return;
     if (results->lead)
         label_by_signal(results);

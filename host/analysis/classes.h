@@ -1,4 +1,4 @@
-/* Gives every beat its label and its family. */
+/* Gives every beat its label and its family, once those inside ventricular fibrillation are gone. */
 #ifndef VK_HOST_CLASSES_H
 #define VK_HOST_CLASSES_H
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/analysis/fibrillation.h"
 #include "host/base/memory.h"
 
 enum {
@@ -154,7 +155,7 @@ static void find_silences(tally *found) {
     size_t count = 0;
     for (size_t i = 0; i < results->episode_count; i++) {
         const vk_episode *episode = &results->episodes[i];
-        if (strcmp(episode->kind, "unreadable") == 0 || strcmp(episode->kind, "ventricular_fibrillation") == 0)
+        if (strcmp(episode->kind, "unreadable") == 0 || strcmp(episode->kind, VK_FIBRILLATION_KIND) == 0)
             *VK_APPEND(breaks, count) = *episode;
     }
     VK_APPEND(breaks, count)->start_s = results->recording->duration_s;
