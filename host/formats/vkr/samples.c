@@ -64,7 +64,9 @@ static bool decode(vk_window *window, size_t size, vk_vkr_stream *stream, int64_
     vk_vkr_block block;
     if (!vk_vkr_load(window, stream->next_offset, size, &block)) return false;
     vk_unpack_samples(&block.body, 0);
-    if (first < stream->end_held) stream->first_held = stream->end_held = first; /* Just after a seek. */
+    bool has_sought = stream->first_held == stream->end_held;
+    if (first < stream->end_held && !has_sought) return false; /* The file has changed since it was opened. */
+    if (first < stream->end_held) stream->first_held = stream->end_held = first;
     hold_missing(stream, first);
     int32_t *frames = extend(stream, first + frame_count);
     if (vk_codec_decode(block.body.bytes, block.body.size, stream->head.channel_count, frames, frame_count))
