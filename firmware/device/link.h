@@ -90,6 +90,9 @@ static inline size_t vk_link_packet_bytes(const vk_link_part *link) {
 /* Bytes of the open recording that the peer has yet to be sent. */
 uint64_t vk_link_backlog(const vk_link_part *link);
 
+/* An entry of the error log, as the protocol has it. */
+void vk_link_put_fault(const vk_store_error *fault, vk_packer *fields);
+
 /* As vk_device_erase or vk_device_format, and forgets what the link itself holds of recordings. */
 vk_status vk_link_erase(vk_link_part *link, bool format);
 

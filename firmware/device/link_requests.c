@@ -9,7 +9,7 @@ enum {
     MOST_NOTE_BYTES = 96
 };
 
-#define LATEST_TIME_US INT64_C(253402300799000000) /* The end of the year 9999. */
+#define LATEST_TIME_S INT64_C(253402300799) /* The end of the year 9999. */
 
 typedef vk_status handler(vk_link_part *link, vk_fields request, vk_packer *reply);
 
@@ -138,13 +138,17 @@ static vk_status setting(vk_link_part *link, vk_fields request, vk_packer *reply
     return VK_ERR_NOT_FOUND;
 }
 
+void vk_link_put_fault(const vk_store_error *fault, vk_packer *fields) {
+    if (fault->time_s > 0 && fault->time_s < LATEST_TIME_S)
+        vk_put_number_field(fields, VK_KEY_TIME_US, fault->time_s * VK_US_PER_S);
+    vk_put_text_field(fields, VK_KEY_NAME, vk_hardware_name((vk_hardware)fault->code));
+    vk_put_number_field(fields, VK_KEY_DETAIL, fault->detail);
+}
+
 static vk_status logged_error(vk_link_part *link, vk_fields request, vk_packer *reply) {
-    vk_store_error error;
-    if (!vk_device_logged_error(link->part.device, index_in(request), &error)) return VK_ERR_NOT_FOUND;
-    if (error.time_s > 0 && error.time_s < LATEST_TIME_US / VK_US_PER_S)
-        vk_put_number_field(reply, VK_KEY_TIME_US, error.time_s * VK_US_PER_S);
-    vk_put_text_field(reply, VK_KEY_NAME, vk_hardware_name((vk_hardware)error.code));
-    vk_put_number_field(reply, VK_KEY_DETAIL, error.detail);
+    vk_store_error fault;
+    if (!vk_device_logged_error(link->part.device, index_in(request), &fault)) return VK_ERR_NOT_FOUND;
+    vk_link_put_fault(&fault, reply);
     return VK_OK;
 }
 
@@ -192,11 +196,6 @@ static vk_status set(vk_device *device, vk_fields request) {
     return name && value ? vk_device_set(device, name, value) : VK_ERR_ARGUMENT;
 }
 
-static vk_status set_clock(vk_device *device, vk_fields request) {
-    const int64_t time_us = vk_field_number(request, VK_KEY_TIME_US, -1);
-    return time_us >= 0 && time_us <= LATEST_TIME_US ? vk_device_set_clock(device, time_us) : VK_ERR_ARGUMENT;
-}
-
 static vk_status start(vk_link_part *link, vk_fields request) {
     const int64_t mode = vk_field_number(request, VK_KEY_MODE, 0);
     const int64_t duration_ms = vk_field_number(request, VK_KEY_DURATION_MS, 0);
@@ -236,7 +235,7 @@ static vk_status change(vk_link_part *link, uint8_t operation, vk_fields request
     vk_device *device = link->part.device;
     switch (operation) {
     case VK_ASK_SET: return set(device, request);
-    case VK_ASK_SET_CLOCK: return set_clock(device, request);
+    case VK_ASK_SET_CLOCK: return vk_device_set_clock(device, vk_field_number(request, VK_KEY_TIME_US, -1));
     case VK_ASK_START: return start(link, request);
     case VK_ASK_STOP: return vk_device_stop(device, VK_END_PEER);
     case VK_ASK_MARK: return mark(device, request);

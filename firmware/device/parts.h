@@ -3,9 +3,12 @@
 #define VK_DEVICE_PARTS_H
 
 #include "firmware/device/analysers/heart.h"
+#include "firmware/device/babe.h"
+#include "firmware/device/bluetooth.h"
 #include "firmware/device/link.h"
 #include "firmware/device/memories.h"
 #include "firmware/device/panel.h"
+#include "firmware/device/preview.h"
 #include "firmware/device/sensors/ecg.h"
 #include "firmware/device/sensors/gauges.h"
 #include "firmware/device/sensors/mpu9250.h"

@@ -14,6 +14,8 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
     PART(rhythm, 0)                                                                                                    \
     PART(flash, 128 + 448)                                                                                             \
     PART(light, 0)                                                                                                     \
+    PART(preview, 0)                                                                                                   \
+    PART(bluetooth, 0)                                                                                                 \
     PART(link, 512)
 
 VK_PROFILE(band, PARTS, .description = "lead I and a finger's pulse for 10 s; temperature and activity always",

@@ -11,6 +11,8 @@
     PART(card, 512 + 8192)                                                                                             \
     PART(button, 0)                                                                                                    \
     PART(battery_lights, 0)                                                                                            \
+    PART(preview, 0)                                                                                                   \
+    PART(bluetooth, 0)                                                                                                 \
     PART(link, 4096)
 
 VK_PROFILE(holter, PARTS, .description = "three leads, respiration and motion, for days on a card", .has_button = true,

@@ -14,6 +14,8 @@ static const vk_front_end front_end = {
     PART(rhythm, 0)                                                                                                    \
     PART(card, 512 + 8192, .optional = true)                                                                           \
     PART(light, 0)                                                                                                     \
+    PART(preview, 0)                                                                                                   \
+    PART(bluetooth, 0)                                                                                                 \
     PART(link, 8192)
 
 VK_PROFILE(kit, PARTS, .description = "any of an AD8232, a MAX30102, an MPU-9250, a TMP117 and a card",

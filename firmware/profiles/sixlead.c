@@ -15,6 +15,8 @@ static const vk_front_end front_end = {VK_CIRCUIT_SIXLEAD, .channels = {LEAD("I"
     PART(flash, 256 + 4096)                                                                                            \
     PART(button, 0)                                                                                                    \
     PART(light, 0)                                                                                                     \
+    PART(preview, 0)                                                                                                   \
+    PART(bluetooth, 0)                                                                                                 \
     PART(link, 4096)
 
 VK_PROFILE(sixlead, PARTS, .description = "the six limb leads for 30 s",

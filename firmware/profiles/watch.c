@@ -13,6 +13,9 @@ static const vk_front_end front_end = {
     PART(rhythm, 0)                                                                                                    \
     PART(flash, 128 + 448)                                                                                             \
     PART(light, 0)                                                                                                     \
+    PART(preview, 0)                                                                                                   \
+    PART(bluetooth, 0)                                                                                                 \
+    PART(babe, 0)                                                                                                      \
     PART(link, 512)
 
 VK_PROFILE(watch, PARTS, .description = "lead I and a finger's pulse for 10 s",

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "host/base/text.h"
+#include "host/client/control.h"
 
 vk_words vk_size_words(uint64_t bytes) {
     static const char prefixes[] = "kMGTPE";
@@ -29,4 +30,15 @@ vk_words vk_device_words(const char *text) {
     vk_words words;
     vk_set_clean_text(words.text, sizeof words.text, text);
     return words;
+}
+
+bool vk_call_recording_plan(const vk_call *call, int *mode, uint32_t *duration_ms) {
+    const char *name = vk_call_flag(call, "mode");
+    double seconds = 0;
+    if (!vk_call_number(call, "seconds", 0.001, 4000000, &seconds)) return false;
+    *duration_ms = (uint32_t)(seconds * 1000 + 0.5);
+    if (name) *mode = vk_mode_number(name);
+    if (!name || *mode != 0) return true;
+    vk_call_misused(call, "--mode takes check, store, both, stream or button");
+    return false;
 }

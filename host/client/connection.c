@@ -109,12 +109,17 @@ bool vk_connection_ask_number(vk_connection *connection, vk_operation operation,
     return vk_connection_ask(connection, operation, &fields, reply, error);
 }
 
+bool vk_connection_pause(vk_connection *connection, int64_t pause_ms, vk_error *error) {
+    const int64_t until_ms = vk_connection_now(connection) + pause_ms;
+    while (vk_connection_now(connection) < until_ms)
+        if (!vk_connection_turn(connection, until_ms, until_ms, error)) return false;
+    return true;
+}
+
 bool vk_connection_await_end(vk_connection *connection, vk_key key, vk_reply *status, vk_error *error) {
     while (vk_connection_ask(connection, VK_ASK_STATUS, NULL, status, error)) {
         if (vk_reply_number(status, key, 0) <= 0) return true;
-        const int64_t now_ms = vk_connection_now(connection), until_ms = now_ms + STATUS_EVERY_MS;
-        while (vk_connection_now(connection) < until_ms)
-            if (!vk_connection_turn(connection, until_ms, now_ms, error)) return false;
+        if (!vk_connection_pause(connection, STATUS_EVERY_MS, error)) break;
     }
     return false;
 }

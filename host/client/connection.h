@@ -53,6 +53,8 @@ bool vk_connection_ask(vk_connection *connection, vk_operation operation, const 
 bool vk_connection_ask_number(vk_connection *connection, vk_operation operation, vk_key key, int64_t number,
                               vk_reply *reply, vk_error *error);
 
+bool vk_connection_pause(vk_connection *connection, int64_t pause_ms, vk_error *error);
+
 /* Asks for the status until the field is no longer above 0. */
 bool vk_connection_await_end(vk_connection *connection, vk_key key, vk_reply *status, vk_error *error);
 

@@ -84,15 +84,19 @@ void vk_source_close(vk_source *source) {
 
 /* ---- Listing. ---- */
 
+const char *vk_memory_words(vk_status status) {
+    switch (status) {
+    case VK_ERR_UNSUPPORTED: return "is missing: this device can only stream";
+    case VK_ERR_FOREIGN: return "holds something else; use another card, or format this one";
+    case VK_ERR_DAMAGED: return "is damaged; put the card into this computer and download from that";
+    case VK_ERR_VERSION: return "was written by later firmware; update the device";
+    case VK_BUSY: return "is busy; run this again in a moment";
+    default: return "does not answer; check that a card is in it";
+    }
+}
+
 bool vk_memory_failure(const char *name, vk_status status, vk_error *error) {
-    const char *why = "does not answer; check that a card is in it";
-    if (status == VK_ERR_UNSUPPORTED) why = "is missing: this device can only stream";
-    if (status == VK_ERR_FOREIGN) why = "holds something else; use another card, or format this one";
-    if (status == VK_ERR_DAMAGED) why = "is damaged; put the card into this computer and download from that";
-    if (status == VK_ERR_VERSION) why = "was written by later firmware; update the device";
-    if (status == VK_ERR_FULL) why = "is full; download what it holds, then erase it";
-    if (status == VK_BUSY) why = "is busy; run this again in a moment";
-    return vk_fail(error, "%s: the device's memory %s", name, why);
+    return vk_fail(error, "%s: the device's memory %s", name, vk_memory_words(status));
 }
 
 static vk_listed_recording listed_from(const vk_reply *reply, int64_t volume, int64_t id) {

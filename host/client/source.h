@@ -36,7 +36,8 @@ typedef bool vk_byte_taker(void *user, const uint8_t *bytes, size_t size, vk_err
 vk_status vk_source_fetch(vk_source *source, const vk_listed_recording *recording, vk_fetch fetch, vk_byte_taker *take,
                           void *user, vk_error *error);
 
-/* Explains a status that the device gave for its memory, and is false. */
+/* These explain a status that the device gave for its memory. The second is false. */
+const char *vk_memory_words(vk_status status);
 bool vk_memory_failure(const char *name, vk_status status, vk_error *error);
 
 #endif

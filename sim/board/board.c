@@ -49,6 +49,8 @@ static void stop_processor(vk_board *board) {
     board->port.adc.stop(board);
     for (vk_pin pin = VK_PIN_LED_GREEN; pin < VK_PINS; pin++) vk_board_drive_pin(board, pin, false);
     vk_line_clear(&board->line);
+    vk_sim_radio_reset(&board->radio);
+    board->radio_ns = VK_NEVER_NS;
 }
 
 static void start_processor(vk_board *board, vk_reset reset) {
@@ -89,9 +91,16 @@ static void follow_cell(vk_board *board) {
 
 /* ---- Running. ---- */
 
+static void run_radio(vk_board *board) {
+    board->radio_ns = ns_of(vk_sim_radio_run(&board->radio, board->device, vk_board_now_us(board)));
+    if (board->radio.woke) board->step_ns = now_ns(board);
+    board->radio.woke = false;
+}
+
 static void step(vk_board *board) {
     if (now_ns(board) >= board->cell.now_ns + VK_NS_PER_S) follow_cell(board);
     if (!board->device) return;
+    run_radio(board);
     board->steps++;
     board->step_ns = VK_NEVER_NS;
     board->line.wake_ns = VK_NEVER_NS;
@@ -99,6 +108,7 @@ static void step(vk_board *board) {
     take_interrupts(board);
     const int64_t next_ns = ns_of(vk_device_step(board->device));
     board->step_ns = vk_sooner(vk_sooner(board->step_ns, next_ns), board->line.wake_ns);
+    run_radio(board);
     if (board->adc_batch)
         board->step_ns = vk_sooner(board->step_ns, vk_adc_model_ready_ns(&board->chips.adc, board->adc_batch));
     for (vk_interrupt line = 0; line < VK_INTERRUPTS; line++) expect_interrupt(board, line);
@@ -111,7 +121,7 @@ static int64_t next_ns(const vk_board *board) {
     const int64_t reset_ns = board->fed_ns + WATCHDOG_NS;
     if (board->hung) return reset_ns;
     const int64_t interrupt_ns = vk_sooner(board->interrupt_ns[0], board->interrupt_ns[1]);
-    return vk_sooner(vk_sooner(board->step_ns, interrupt_ns), reset_ns);
+    return vk_sooner(vk_sooner(board->step_ns, interrupt_ns), vk_sooner(board->radio_ns, reset_ns));
 }
 
 int64_t vk_board_next_us(const vk_board *board) {
@@ -129,6 +139,7 @@ bool vk_board_run_until(vk_board *board, vk_board_test *is_done, int64_t until_u
             start_processor(board, VK_RESET_WATCHDOG);
         }
         take_interrupts(board);
+        if (now_ns(board) >= board->radio_ns) run_radio(board);
         if (now_ns(board) < board->step_ns) continue;
         step(board);
         if (is_done && is_done(board)) return true;
@@ -164,6 +175,7 @@ void vk_board_init(vk_board *board, const vk_board_config *config) {
     board->chips.wiring.time_passed = take_interrupts;
     board->chips.wiring.board = board;
     vk_line_init(&board->line, &board->chips.wiring.now_ns, config->instant_line ? 0 : profile->serial_bit_s);
+    vk_sim_radio_init(&board->radio, config->seed);
     vk_board_make_port(board);
     stop_processor(board);
     start_processor(board, VK_RESET_POWER);

@@ -7,6 +7,7 @@
 #include "sim/board/cell.h"
 #include "sim/board/chips.h"
 #include "sim/board/line.h"
+#include "sim/radio.h"
 
 typedef struct {
     const vk_profile *profile;
@@ -30,6 +31,7 @@ typedef struct vk_board {
     vk_chips chips;    /* Their faults and clocks may be changed at any time. */
     vk_cell cell;      /* So may its charge. */
     vk_line line;
+    vk_sim_radio radio;
     bool pins[VK_PINS];
     int64_t active_ns[VK_PINS]; /* For how long each has been active, up to its last change. */
     uint64_t steps, interrupts;
@@ -38,7 +40,7 @@ typedef struct vk_board {
     /* Private. */
     vk_port port;
     vk_body body;
-    int64_t body_origin_ns, step_ns, fed_ns, interrupt_ns[VK_INTERRUPTS], changed_ns[VK_PINS];
+    int64_t body_origin_ns, step_ns, radio_ns, fed_ns, interrupt_ns[VK_INTERRUPTS], changed_ns[VK_PINS];
     int64_t clock_offset_us;
     bool clock_runs, in_interrupt;
     uint16_t adc_samples[VK_BOARD_ADC_SAMPLES], adc_batch;

@@ -80,6 +80,7 @@ void vk_board_make_port(vk_board *board) {
     board->port = (vk_port){.bus = board->chips.wiring.bus,
                             .adc = {start_adc, take_adc, stop_adc, board},
                             .serial = vk_line_port(&board->line),
+                            .radio = vk_sim_radio_port(&board->radio),
                             .read_pin = read_pin,
                             .write_pin = write_pin,
                             .read_clock = read_clock,
