@@ -2,7 +2,9 @@
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 NEED = @SETUP=$(SETUP) scripts/need
-BUILD_PACKAGES = gcc libc6-dev cmake libflac-dev
+COMPILER = gcc libc6-dev cmake
+BUILD_PACKAGES = $(COMPILER) libflac-dev zlib1g-dev libcairo2-dev
+TEST_PACKAGES = libcmocka-dev python3 python3-numpy python3-scipy python3-mne biosig-tools flac poppler-utils ngspice
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all demo test lint format score bench clean
@@ -12,11 +14,12 @@ all: ## build build/vitalkit
 	@cmake -S . -B build --log-level=WARNING -DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
 	@cmake --build build --parallel $(JOBS)
 
+demo: BUILD_PACKAGES = $(COMPILER)
 demo: all ## record the simulated patient, download, analyse
 	@scripts/demo
 
 test: ## every test, under ASan and UBSan; ONLY=REGEX picks some
-	$(NEED) $(BUILD_PACKAGES) libcmocka-dev python3 python3-numpy python3-scipy
+	$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@cmake -S . -B build/check --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DVITALKIT_TESTS=ON \
 		-DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
 	@cmake --build build/check --parallel $(JOBS)

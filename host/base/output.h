@@ -2,6 +2,7 @@
 #ifndef VK_HOST_OUTPUT_H
 #define VK_HOST_OUTPUT_H
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "host/base/error.h"
@@ -17,6 +18,10 @@ bool vk_output_open(vk_output *output, const char *path, vk_error *error);
 /* Gives the file its name; if any write failed, removes it instead. */
 bool vk_output_commit(vk_output *output, vk_error *error);
 void vk_output_abandon(vk_output *output);
+
+static inline void vk_put_little_endian(FILE *file, int64_t number, int bytes) {
+    for (int i = 0; i < bytes; i++) putc_unlocked((int)((uint64_t)number >> 8 * i & 0xFF), file);
+}
 
 /* The descriptor of a private file in TMPDIR that has no name, or -1 with errno set. */
 int vk_temporary_file(void);

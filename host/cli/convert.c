@@ -4,9 +4,11 @@
 
 #include "host/analysis/analysis.h"
 #include "host/analysis/marks.h"
+#include "host/base/path.h"
 #include "host/cli/input.h"
 #include "host/formats/wfdb/annotations.h"
 #include "host/recording/crop.h"
+#include "host/report/pdf.h"
 
 static void add_findings(vk_recording *recording) {
     vk_results results;
@@ -15,13 +17,20 @@ static void add_findings(vk_recording *recording) {
     vk_results_free(&results);
 }
 
+static bool write_stretch(vk_recording *recording, double from_s, double to_s, const char *path, vk_error *error) {
+    if (vk_path_has_extension(path, ".pdf")) return vk_write_pdf(recording, from_s, to_s, path, error);
+    bool is_whole = from_s == 0 && to_s >= recording->duration_s;
+    return (is_whole || vk_recording_crop(recording, from_s, to_s, error)) &&
+           vk_recording_write(recording, path, error);
+}
+
 static int run(const vk_call *call) {
     const char *output = call->operands[1], *annotations = vk_call_flag(call, "annotations");
     double from_s = 0, to_s = INFINITY, longest_s = VK_LONGEST_DAYS * VK_DAY_S;
     if (!vk_call_number(call, "from", 0, longest_s, &from_s) || !vk_call_number(call, "to", 0, longest_s, &to_s))
         return VK_EXIT_USAGE;
     if (to_s <= from_s) return vk_call_misused(call, "--to must come after --from");
-    if (!vk_can_write(output))
+    if (!vk_can_write(output) && !vk_path_has_extension(output, ".pdf"))
         return vk_call_misused(call, "%s must end in .vkr, .hea, .edf, .bdf, .csv or .pdf", output);
     vk_recording recording;
     int status = vk_call_open(call, &recording);
@@ -29,8 +38,7 @@ static int run(const vk_call *call) {
     vk_error error;
     bool done = !annotations || vk_annotations_read(&recording, annotations, 0, &error);
     if (done && vk_call_flag(call, "findings")) add_findings(&recording);
-    if (from_s > 0 || to_s < recording.duration_s) done = done && vk_recording_crop(&recording, from_s, to_s, &error);
-    done = done && vk_recording_write(&recording, output, &error);
+    done = done && write_stretch(&recording, from_s, to_s, output, &error);
     return vk_call_finish(&recording, done, &error);
 }
 

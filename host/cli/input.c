@@ -1,11 +1,7 @@
 #include "host/cli/input.h"
 
-#include "host/base/text.h"
-#if __has_include("host/analysis/leads.h")
 #include "host/analysis/leads.h"
-#else
-#define vk_derive_leads(recording, which, error) true
-#endif
+#include "host/base/text.h"
 
 int vk_call_open(const vk_call *call, vk_recording *recording) {
     const char *derive = vk_call_flag(call, "derive");

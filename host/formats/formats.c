@@ -9,23 +9,23 @@
 #include "host/base/memory.h"
 #include "host/base/path.h"
 #include "host/base/text.h"
+#include "host/formats/edf/edf.h"
+#include "host/formats/kardia.h"
+#include "host/formats/movesense.h"
+#include "host/formats/patch.h"
 #include "host/formats/table/layout.h"
 #include "host/formats/table/table.h"
-#include "host/formats/wfdb/wfdb.h"
-#include "host/recording/choose.h"
-#if __has_include("host/formats/vkr.h")
 #include "host/formats/vkr.h"
-#endif
+#include "host/formats/wfdb/wfdb.h"
+#include "host/formats/zip.h"
+#include "host/recording/choose.h"
 
 enum { HEAD_BYTES = 64 << 10 };
 
 /* In the order of asking: those with a sure sign first. */
 static const vk_format *const formats[] = {
-#if __has_include("host/formats/vkr.h")
-    &vk_vkr_format,
-#endif
-    &vk_wfdb_format,
-    &vk_table_format,
+    &vk_vkr_format,       &vk_edf_format,  &vk_bdf_format,   &vk_kardia_format, &vk_zip_format,
+    &vk_movesense_format, &vk_wfdb_format, &vk_patch_format, &vk_table_format,
 };
 
 static const vk_format *format_by_extension(const char *path) {
@@ -66,6 +66,8 @@ static bool measure(vk_recording *recording, vk_error *error) {
     bool has_samples = false;
     for (size_t i = 0; i < recording->channel_count; i++) {
         vk_channel *channel = &recording->channels[i];
+        if (channel->kind == VK_KIND_INTERVALS && channel->rate_hz > 0)
+            channel->kind = VK_KIND_UNKNOWN; /* A monitor's "RR". */
         if (!*channel->name) snprintf(channel->name, sizeof channel->name, "signal %zu", i);
         if (!(channel->rate_hz <= VK_HIGHEST_RATE_HZ && vk_channel_true_rate(channel) <= 2 * VK_HIGHEST_RATE_HZ))
             return vk_fail(error, "%s: %s has %.6g samples a second, and the limit is %d; check the rate and its unit",
@@ -118,7 +120,7 @@ bool vk_can_write(const char *path) {
 
 bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error) {
     if (!vk_can_write(path))
-        return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea or .csv", path);
+        return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea, .edf, .bdf or .csv", path);
     return vk_recording_spares(recording, path, error) && format_by_extension(path)->write(recording, path, error);
 }
 

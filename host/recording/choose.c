@@ -25,8 +25,10 @@ static vk_channel *find_channel(const vk_recording *recording, const char *word)
 static bool no_such_channel(const vk_recording *recording, const char *word, vk_error *error) {
     char names[400] = "";
     for (size_t i = 0, used = 0; i < recording->channel_count && used < sizeof names; i++)
-        used += (size_t)snprintf(names + used, sizeof names - used, "%s%zu %s", i ? ", " : "", i, recording->channels[i].name);
-    return vk_fail(error, "%s: has no channel \"%.60s\"; give --channels some of: %s", recording->paths[0], word, names);
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s%zu %s", i ? ", " : "", i,
+                                 recording->channels[i].name);
+    return vk_fail(error, "%s: has no channel \"%.60s\"; give --channels some of: %s", recording->paths[0], word,
+                   names);
 }
 
 static bool keep_listed(vk_recording *recording, const char *list, vk_error *error) {
@@ -56,14 +58,16 @@ static bool keep_listed(vk_recording *recording, const char *list, vk_error *err
 
 static void guess_ecg(vk_recording *recording, bool was_chosen) {
     for (size_t i = 0; i < recording->channel_count; i++)
-        if (recording->channels[i].kind != VK_KIND_UNKNOWN) return;
+        if (recording->channels[i].kind != VK_KIND_UNKNOWN ||
+            (!was_chosen && vk_names_other_signal(recording->channels[i].name)))
+            return;
     const char *first = NULL;
     size_t guessed = 0;
     for (size_t i = 0; i < recording->channel_count; i++) {
         vk_channel *channel = &recording->channels[i];
         bool in_volts = vk_channel_count_in(channel, "V") != 0;
         if (channel->rate_hz < LOWEST_ECG_RATE_HZ || (*channel->unit && !in_volts)) continue;
-        if (vk_names_other_signal(channel->name) && !(was_chosen && in_volts)) continue;
+        if (vk_names_other_signal(channel->name) && !in_volts) continue;
         channel->kind = VK_KIND_ECG;
         if (guessed++ == 0) first = channel->name;
     }

@@ -65,11 +65,14 @@ static int64_t crop_intervals(vk_recording *recording, const vk_channel *whole, 
     return first;
 }
 
+bool vk_recording_check_time(const vk_recording *recording, double time_s, vk_error *error) {
+    return time_s < recording->duration_s ||
+           vk_fail(error, "%s: ends at %.3f s; choose a time before that", recording->paths[0], recording->duration_s);
+}
+
 bool vk_recording_crop(vk_recording *recording, double from_s, double to_s, vk_error *error) {
     to_s = fmin(to_s, recording->duration_s);
-    if (from_s >= to_s)
-        return vk_fail(error, "%s: ends at %.3f s; choose a time before that", recording->paths[0],
-                       recording->duration_s);
+    if (!vk_recording_check_time(recording, from_s, error)) return false;
     cropping *crop = vk_allocate(1, sizeof *crop);
     *crop = (cropping){*recording, vk_allocate(recording->channel_count, sizeof(int64_t))};
     vk_recording *whole = &crop->whole;

@@ -64,8 +64,8 @@ const char *vk_kind_name(vk_kind kind) {
 
 bool vk_names_other_signal(const char *name) {
     return vk_has_word(name, "eeg|emg|eog|eda|gsr|abp|art|bp|nbp|cvp|pap|icp|co|snore|mic|audio|pcg|light|lux|ambient|"
-                          "mag|magnetometer|marker|status|event|trigger|battery|hrv|quality|confidence|valid|"
-                          "hrvalid|reminder|error|blocker|contact|position|motion|ext|external|room|ac");
+                             "mag|magnetometer|marker|status|event|trigger|battery|hrv|quality|confidence|valid|"
+                             "hrvalid|reminder|error|blocker|contact|position|motion|ext|external|room|ac");
 }
 
 static bool is_lead_name(const char *name) {
@@ -106,4 +106,10 @@ vk_kind vk_kind_of(const char *name, const char *unit) {
     }
     if (vk_unit_ratio(unit, "g") > 0) return VK_KIND_ACCELERATION;
     return vk_unit_ratio(unit, "deg/s") > 0 ? VK_KIND_ROTATION : VK_KIND_UNKNOWN;
+}
+
+char *vk_telling_name(const vk_channel *channel) {
+    if (channel->kind == VK_KIND_UNKNOWN || vk_kind_of(channel->name, channel->unit) == channel->kind)
+        return vk_copy_text(channel->name);
+    return vk_format_text("%s %s", vk_kind_name(channel->kind), channel->name);
 }

@@ -10,6 +10,9 @@ const char *vk_kind_name(vk_kind kind);
 /* The kind that a channel's name says, else the one that its unit can only be, else VK_KIND_UNKNOWN. */
 vk_kind vk_kind_of(const char *name, const char *unit);
 
+/* For writers: a channel's name, with its kind in front where the name would not tell that. The caller frees it. */
+char *vk_telling_name(const vk_channel *channel);
+
 /* Whether a name is that of a signal which we know and do not analyse, such as EEG or arterial pressure. */
 bool vk_names_other_signal(const char *name);
 

@@ -13,15 +13,6 @@
 
 enum { VALUE_SIZE = 128, MOST_APPLE_LINES = 20, POLAR_INTERVALS = 238, FITBIT_RATE_HZ = 250 };
 
-static void set_start(vk_recording *recording, const char *text) {
-    vk_stamp stamp;
-    if (!vk_parse_stamp(text, &stamp) || !stamp.has_clock || stamp.either_order) return;
-    recording->has_start = true;
-    recording->start_s = vk_stamp_seconds(&stamp, false);
-    recording->has_zone = stamp.has_zone;
-    recording->zone_minutes = stamp.zone_minutes;
-}
-
 static bool lacks(const vk_layout *layout, const char *what, vk_error *error) {
     return vk_fail(error, "%s: is a file of the kind %s, but lacks %s; export it again", layout->path, layout->dialect,
                    what);
@@ -61,7 +52,7 @@ bool vk_read_apple_watch(vk_layout *layout, const vk_head *head, vk_error *error
         filled += head->lines[i][strspn(head->lines[i], ",;\t ")] != '\0';
         if (!*value_of(head->lines[i], value)) continue;
         if (filled <= 2) vk_recording_add_fact(recording, filled == 1 ? "name" : "birth_date", value);
-        if (filled > 2 && !recording->has_start) set_start(recording, value);
+        if (filled > 2 && !recording->has_start) vk_set_start(recording, value);
         if (filled > 2 && vk_starts_with(value, "Watch")) vk_recording_add_fact(recording, "device", value);
         if (filled > 5 && vk_leading_number(value) >= 100) layout->rate_hz = vk_leading_number(value);
     }
@@ -157,7 +148,7 @@ bool vk_read_opensignals(vk_layout *layout, const vk_head *head, vk_error *error
     layout->first_line = 3;
     layout->has_header = true;
     snprintf(start, sizeof start, "%.40s %.40s", values[DATE], values[TIME]);
-    set_start(layout->recording, start);
+    vk_set_start(layout->recording, start);
     for (int i = 0; i < KEYS; i++) free(values[i]);
     return count > 0 || lacks(layout, "its list of columns in line 2", error);
 }
@@ -175,7 +166,7 @@ bool vk_read_polar_hrm(vk_layout *layout, const vk_head *head, vk_error *error) 
     char start[VALUE_SIZE];
     if (*date)
         snprintf(start, sizeof start, "%.4s-%.2s-%.2s %.20s", date, date + 4, date + 6, time),
-            set_start(layout->recording, start);
+            vk_set_start(layout->recording, start);
     layout->delimiter = ' ';
     layout->ends_at_section = true;
     vk_layout_add_column(layout, interval_s == POLAR_INTERVALS ? "rr_ms" : "hr_bpm");
@@ -195,7 +186,7 @@ static bool read_packed(vk_layout *layout, const vk_head *head, const char *titl
         const char *name = vk_next_cell(&titles, layout->delimiter), *cell = vk_next_cell(&cells, layout->delimiter);
         if (vk_is_one_of(name, "signal|waveform_samples")) layout->packed_cell = c;
         if (vk_same_text(name, "frequency")) layout->rate_hz = fmax(0, vk_leading_number(cell));
-        if (vk_is_one_of(name, "date|reading_time")) set_start(layout->recording, cell);
+        if (vk_is_one_of(name, "date|reading_time")) vk_set_start(layout->recording, cell);
     }
     free(header);
     free(row);

@@ -120,3 +120,12 @@ double vk_stamp_seconds(const vk_stamp *stamp, bool month_first) {
                    swapped ? stamp->date.month : stamp->date.day, .hour = 0};
     return vk_date_is_valid(&day) ? vk_date_seconds(&day) + seconds : NAN;
 }
+
+void vk_set_start(vk_recording *recording, const char *text) {
+    vk_stamp stamp;
+    if (!vk_parse_stamp(text, &stamp) || !stamp.has_clock || stamp.either_order) return;
+    recording->has_start = true;
+    recording->start_s = vk_stamp_seconds(&stamp, false);
+    recording->has_zone = stamp.has_zone;
+    recording->zone_minutes = stamp.zone_minutes;
+}

@@ -2,7 +2,7 @@
 #ifndef VK_TABLE_STAMPS_H
 #define VK_TABLE_STAMPS_H
 
-#include "host/base/calendar.h"
+#include "host/recording/recording.h"
 
 typedef struct {
     vk_date date; /* Where either order would do, the first number is the day. */
@@ -17,5 +17,8 @@ bool vk_parse_stamp(const char *text, vk_stamp *stamp);
 
 /* Seconds since 1970, or since midnight without a date; NAN where there is no such date. */
 double vk_stamp_seconds(const vk_stamp *stamp, bool month_first);
+
+/* Makes such a text the recording's start, if it has a time of day and leaves no doubt. */
+void vk_set_start(vk_recording *recording, const char *text);
 
 #endif

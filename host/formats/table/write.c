@@ -29,11 +29,10 @@ static int decimals_for(const vk_channel *channel) {
     return enough;
 }
 
-/* A name that does not tell its kind gets that in front, so that the table reads back as it was. */
 static void write_title(const vk_channel *channel, FILE *file) {
-    bool is_plain = vk_kind_of(channel->name, channel->unit) == channel->kind || channel->kind == VK_KIND_UNKNOWN;
-    char *title = vk_format_text("%s%s%s%s%s%s", is_plain ? "" : vk_kind_name(channel->kind), is_plain ? "" : " ",
-                                 channel->name, *channel->unit ? " (" : "", channel->unit, *channel->unit ? ")" : "");
+    char *name = vk_telling_name(channel);
+    char *title = *channel->unit ? vk_format_text("%s (%s)", name, channel->unit) : vk_copy_text(name);
+    free(name);
     fputc(',', file);
     vk_put_csv_text(file, title);
     free(title);

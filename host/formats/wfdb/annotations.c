@@ -27,7 +27,11 @@ static unsigned code_of(const char *symbol) {
     return found ? (unsigned)(found - symbols) : 0;
 }
 
-char vk_annotation_class(const char *symbol) { return (char)(is_beat(code_of(symbol)) ? classes[code_of(symbol)] : 'Q'); }
+bool vk_annotation_is_beat(const char *symbol) { return is_beat(code_of(symbol)); }
+
+char vk_annotation_class(const char *symbol) {
+    return (char)(is_beat(code_of(symbol)) ? classes[code_of(symbol)] : 'Q');
+}
 
 static double rate_beside(const char *path) {
     char *header_path = vk_path_with_extension(path, ".hea");
@@ -99,10 +103,7 @@ bool vk_annotations_read(vk_recording *recording, const char *path, double rate_
     return true;
 }
 
-static void put_word(FILE *file, unsigned word) {
-    putc_unlocked((int)(word & 0xFF), file);
-    putc_unlocked((int)(word >> 8 & 0xFF), file);
-}
+static void put_word(FILE *file, unsigned word) { vk_put_little_endian(file, word, 2); }
 
 static void put_annotation(FILE *file, int64_t step, unsigned code, const char *text) {
     while (step > LONGEST_STEP) {

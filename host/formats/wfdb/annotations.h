@@ -12,6 +12,8 @@ bool vk_annotations_read(vk_recording *recording, const char *path, double rate_
 /* Writes a recording's marks, with times counted at rate_hz, which the file states. */
 bool vk_annotations_write(const vk_recording *recording, const char *path, double rate_hz, vk_error *error);
 
+bool vk_annotation_is_beat(const char *symbol);
+
 /* AAMI's class (N, S, V, F or Q) for a beat's symbol. Escape beats from above the ventricles are S, as in EC57. */
 char vk_annotation_class(const char *symbol);
 

@@ -11,6 +11,7 @@
 #include "host/formats/frames.h"
 #include "host/formats/wfdb/annotations.h"
 #include "host/formats/wfdb/wfdb.h"
+#include "host/recording/meaning.h"
 
 typedef struct {
     int32_t initial;
@@ -39,7 +40,7 @@ static void write_samples(vk_frames *frames, int bytes, tally *tallies, FILE *fi
                     if (sample == VK_MISSING) sample = missing;
                     if (first + frame + turn == 0) tallies[i].initial = sample;
                     tallies[i].sum += (uint32_t)sample;
-                    for (int b = 0; b < bytes; b++) putc_unlocked((int)((uint32_t)sample >> 8 * b & 0xFF), file);
+                    vk_put_little_endian(file, sample, bytes);
                 }
             }
 }
@@ -53,7 +54,8 @@ static void write_start(const vk_recording *recording, FILE *file) {
 
 static void write_signal_line(vk_recording *recording, const vk_lane *lane, int bytes, const tally *sums, FILE *file) {
     const vk_channel *channel = lane->channel;
-    double baseline = fmin(fmax(round(channel->zero), -INT32_MAX), INT32_MAX), span = (double)channel->highest - channel->lowest;
+    double baseline = fmin(fmax(round(channel->zero), -INT32_MAX), INT32_MAX),
+           span = (double)channel->highest - channel->lowest;
     if (fabs(baseline - channel->zero) > 0.01)
         vk_warn(&recording->warnings, "WFDB holds a whole number as the zero of %s, so its values shift by %.3g %s",
                 channel->name, (channel->zero - baseline) / channel->gain, channel->unit);
@@ -61,9 +63,11 @@ static void write_signal_line(vk_recording *recording, const vk_lane *lane, int 
     if (lane->per_frame > 1) fprintf(file, "x%d", lane->per_frame);
     fprintf(file, " %.12g(%.0f)/", channel->gain, baseline);
     for (const char *c = *channel->unit ? channel->unit : "NU"; *c; c++) fputc(*c == ' ' ? '_' : *c, file);
+    char *name = vk_telling_name(channel);
     int bits = span > 0 ? (int)ceil(log2(span + 1)) : 8 * bytes;
     double middle = span > 0 ? channel->highest + 1.0 - ldexp(1, bits - 1) : 0;
-    fprintf(file, " %d %.0f %" PRId32 " %d 0 %s\n", bits, middle, sums->initial, (int16_t)sums->sum, channel->name);
+    fprintf(file, " %d %.0f %" PRId32 " %d 0 %s\n", bits, middle, sums->initial, (int16_t)sums->sum, name);
+    free(name);
 }
 
 static bool write_header(const vk_frames *frames, const char *path, const char *data_name, int bytes,
