@@ -21,17 +21,12 @@ bool vk_input_open(vk_input *input, const char *path, vk_error *error) {
         return S_ISDIR(status.st_mode) ? vk_fail(error, "%s: is a folder; name a file in it", path)
                                        : vk_fail(error, "%s: is not a plain file; save it as one first", path);
     }
-    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size, NULL};
+    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size};
     return true;
 }
 
 size_t vk_input_read(const vk_input *input, int64_t offset, void *bytes, size_t count) {
     if (offset < 0 || offset >= input->size) return 0;
-    if (input->bytes) {
-        if ((int64_t)count > input->size - offset) count = (size_t)(input->size - offset);
-        memcpy(bytes, input->bytes + offset, count);
-        return count;
-    }
     size_t done = 0;
     while (done < count) {
         ssize_t got = pread(input->descriptor, (char *)bytes + done, count - done, offset + (int64_t)done);

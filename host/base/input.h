@@ -11,7 +11,6 @@ typedef struct {
     char *path;
     int descriptor;
     int64_t size;
-    const uint8_t *bytes; /* Where this is not NULL, the file is in memory, and is not to be closed. */
 } vk_input;
 
 /* Refuses what is not a plain file. */

@@ -2,10 +2,12 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/record/bytes.h"
 #include "core/record/crc.h"
 #include "host/base/memory.h"
+#include "host/base/output.h"
 #include "host/base/path.h"
 #include "host/base/text.h"
 #include "host/formats/inflate.h"
@@ -107,10 +109,14 @@ static bool read_member(vk_recording *recording, const vk_input *input, const me
                        "%s: %s in it is encrypted, over %d MB, or packed in a rare way; unpack it, and name that file",
                        input->path, entry->name, MOST_MEMBER_BYTES >> 20);
     uint8_t *bytes = vk_allocate((size_t)entry->size, 1);
-    vk_input inner = {vk_format_text("%s: %s", input->path, entry->name), .size = (int64_t)entry->size, .bytes = bytes};
-    bool read = unpack(input, entry, bytes, error) && vk_table_read(recording, &inner, options, error);
+    vk_input inner = {vk_format_text("%s: %s", input->path, entry->name), vk_temporary_file(), (int64_t)entry->size};
+    bool read = unpack(input, entry, bytes, error) &&
+                ((inner.descriptor >= 0 && write(inner.descriptor, bytes, (size_t)entry->size) == inner.size) ||
+                 vk_fail(error, "%s: unpacking needs a temporary file; make room, or set TMPDIR to another folder",
+                         input->path)) &&
+                vk_table_read(recording, &inner, options, error);
     vk_recording_add_fact(recording, "file", vk_path_name(entry->name));
-    free(inner.path);
+    vk_input_close(&inner);
     free(bytes);
     return read;
 }
