@@ -7,13 +7,9 @@
 #include "host/analysis/analysis.h"
 #include "host/base/memory.h"
 #include "host/cli/input.h"
+#include "host/report/findings.h"
 #include "host/report/folder.h"
 #include "host/report/summary.h"
-#if __has_include("host/report/findings.h")
-#include "host/report/findings.h"
-#else
-#define vk_write_findings vk_write_summary
-#endif
 
 static bool parse_cuff(const char *text, vk_cuff *cuff) {
     double *parts[] = {&cuff->time_s, &cuff->systolic_mmhg, &cuff->diastolic_mmhg};

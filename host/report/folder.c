@@ -4,21 +4,16 @@
 
 #include "host/base/memory.h"
 #include "host/base/output.h"
+#include "host/report/report.h"
 #include "host/report/summary.h"
 #include "host/report/tables.h"
-#if __has_include("host/report/report.h")
-#include "host/report/report.h"
-#endif
 
 static const struct {
     const char *name;
     void (*write)(const vk_results *results, FILE *file);
 } files[] = {
     {"beats.csv", vk_write_beats},       {"pulses.csv", vk_write_pulses}, {"breaths.csv", vk_write_breaths},
-    {"episodes.csv", vk_write_episodes}, {"trends.csv", vk_write_trends},
-#if __has_include("host/report/report.h")
-    {"report.html", vk_write_report},
-#endif
+    {"episodes.csv", vk_write_episodes}, {"trends.csv", vk_write_trends}, {"report.html", vk_write_report},
     {"summary.json", vk_write_summary},
 };
 

@@ -1,0 +1,53 @@
+#include "host/report/kinds.h"
+
+#include <string.h>
+
+#include "host/base/memory.h"
+
+const vk_episode_kind vk_episode_kinds[] = {
+    {"ventricular_fibrillation", "Ventricular flutter or fibrillation", "red", VK_SHOW_LONGEST},
+    {"ventricular_tachycardia", "Ventricular tachycardia", "red", VK_SHOW_LONGEST},
+    {"pause", "Pause", "amber", VK_SHOW_LONGEST},
+    {"af", "Atrial fibrillation", "violet", VK_SHOW_LONGEST},
+    {"run", "Ventricular run", "red", VK_SHOW_LONGEST},
+    {"couplet", "Ventricular couplet", "red", VK_SHOW_CLEANEST},
+    {"bigeminy", "Ventricular bigeminy", "red", VK_SHOW_LONGEST},
+    {"trigeminy", "Ventricular trigeminy", "red", VK_SHOW_LONGEST},
+    {"supraventricular_run", "Supraventricular run", "blue", VK_SHOW_LONGEST},
+    {"supraventricular_bigeminy", "Supraventricular bigeminy", "blue", VK_SHOW_LONGEST},
+    {"supraventricular_trigeminy", "Supraventricular trigeminy", "blue", VK_SHOW_LONGEST},
+    {"st_elevation", "ST level raised", "amber", VK_SHOW_LONGEST},
+    {"st_depression", "ST level lowered", "amber", VK_SHOW_LONGEST},
+    {"bradycardia", "Slow, under 50 bpm", "teal", VK_SHOW_LONGEST},
+    {"tachycardia", "Fast, over 100 bpm", "teal", VK_SHOW_LONGEST},
+    {"strong_motion", "Strong motion", "grey", VK_SHOW_NONE},
+    {"unreadable", "Unreadable", "grey", VK_SHOW_NONE},
+};
+const size_t vk_episode_kind_count = VK_COUNT(vk_episode_kinds);
+
+const vk_episode *vk_next_episode(const vk_results *results, const char *kind, const vk_episode *after) {
+    for (size_t i = after ? (size_t)(after - results->episodes) + 1 : 0; i < results->episode_count; i++)
+        if (strcmp(results->episodes[i].kind, kind) == 0) return &results->episodes[i];
+    return NULL;
+}
+
+vk_tally vk_tally_episodes(const vk_results *results, const char *kind) {
+    vk_tally tally = {0};
+    for (const vk_episode *episode = NULL; (episode = vk_next_episode(results, kind, episode));) {
+        const double length_s = episode->end_s - episode->start_s;
+        if (length_s > tally.longest_s) tally.longest_s = length_s, tally.longest_at_s = episode->start_s;
+        tally.total_s += length_s;
+        tally.in_motion += episode->in_motion;
+        tally.count++;
+    }
+    return tally;
+}
+
+bool vk_in_motion(const vk_results *results, double start_s, double end_s) {
+    return vk_results_episode_time(results, "strong_motion", start_s, end_s) > 0;
+}
+
+bool vk_has_heart(const vk_results *results) {
+    return vk_recording_find(results->recording, VK_KIND_ECG, NULL) ||
+           vk_recording_find(results->recording, VK_KIND_INTERVALS, NULL);
+}

@@ -1,0 +1,83 @@
+/* The report's style sheet. */
+#include "host/report/page/sections.h"
+
+static const char TEXT[] =
+    ":root{color-scheme:light;--ink:#1c2530;--soft:#5a6673;--rule:#e2e6ea}"
+    ".teal{color:#0f6e78}.red,.V{color:#bf2f38}.blue,.S{color:#2561b8}.violet,.F{color:#7549b5}"
+    ".amber,.Q{color:#a86200}.green{color:#34794a}.grey{color:#77828e}"
+    "*{box-sizing:border-box}"
+    "body{margin:0;background:#f2f4f5;color:var(--ink);font:15px/1.45 -apple-system,'Segoe UI',Roboto,"
+    "'Liberation Sans',Arial,sans-serif;font-variant-numeric:tabular-nums;overflow-wrap:anywhere;"
+    "-webkit-print-color-adjust:exact;print-color-adjust:exact}"
+    "main{max-width:1021px;margin:24px auto;padding:44px 48px;background:#fff;border-radius:8px;"
+    "box-shadow:0 1px 4px #1c25301a}"
+    "h1{margin:0;font-size:1.9em;line-height:1.2;letter-spacing:-.015em}"
+    "h2{margin:0 0 .6em;padding-bottom:.3em;border-bottom:1px solid var(--rule);font-size:1.15em;break-after:avoid}"
+    "section{margin-top:2em}dl,dd,figure{margin:0}"
+    "header p{margin:.3em 0 0;color:var(--soft)}header span+span:before{content:' \\b7  ';padding:0 .3em}"
+    ".note,footer{color:var(--soft);font-size:.84em}.note{margin:.5em 0}h2+.note{break-after:avoid}"
+    "footer{margin-top:2.5em;border-top:1px solid var(--rule);break-inside:avoid}footer p{margin:.6em 0 0}"
+    "footer b{display:inline-block}footer b:first-letter{text-transform:uppercase}"
+    "#findings dl{display:grid;grid-template-columns:11.5em 1fr;gap:.35em 1em}"
+    "#findings dt{position:relative;padding-left:1em;color:var(--soft)}"
+    "#findings .notable{color:var(--ink);font-weight:600}"
+    ".notable:before{content:'';position:absolute;left:0;top:.47em;width:.5em;height:.5em;border-radius:50%;"
+    "background:#d9822b}"
+    "#warnings{padding:.7em 1em;border-radius:6px;background:#fdf5e6;font-size:.92em}"
+    "#warnings h2{margin:0;padding:0;border:0;font-size:1em}#warnings ul{margin:0;padding-left:1.2em}"
+    ".figures{display:grid;grid-template-columns:repeat(auto-fill,minmax(8.6em,1fr));gap:.6em 1em;margin:.8em 0;"
+    "break-inside:avoid}.figures:empty{display:none}"
+    ".figures dt{color:var(--soft);font-size:.84em}.figures dd{font-size:1.15em;font-weight:600}"
+    ".figures small{color:var(--soft);font-size:.75em;font-weight:400}"
+    ".tiles{gap:.6em;margin:1.5em 0 0}.tiles div{padding:.65em .8em;border-radius:6px;background:#f1f6f6}"
+    ".tiles dd{font-size:1.6em;line-height:1.25}.tiles small{font-size:.55em}"
+    ".scroll{overflow-x:auto}table{width:100%;border-collapse:collapse;font-size:.87em;overflow-wrap:normal}"
+    "th,td{padding:.22em .5em;text-align:right;white-space:nowrap}tr{break-inside:avoid}"
+    "th{font-weight:400}thead th{color:var(--soft)}tr>:first-child,.left{text-align:left}"
+    "td.left{white-space:normal}th[colspan]{border-bottom:1px solid var(--rule);text-align:center}"
+    "tbody tr:nth-child(odd){background:#f6f8f9}.total>*{border-top:1px solid var(--soft);font-weight:600}"
+    ".nil{color:#8b95a0}";
+
+static const char DRAWINGS[] =
+    "figure{margin-top:1em;break-inside:avoid}svg{display:block;width:100%}text{fill:currentColor}"
+    "figcaption{display:flex;flex-wrap:wrap;gap:0 .7em;align-items:baseline;margin-bottom:.3em;font-size:.92em}"
+    "figcaption b{font-weight:600}figcaption span{color:var(--soft);font-size:.91em}"
+    ".chart>div{padding:.5em 1em 1.6em 2.7em}.chart>div>svg{height:12em;overflow:visible}"
+    ".low>div>svg{height:6.5em}.square>div>svg{height:auto;aspect-ratio:1}"
+    "line{stroke:var(--rule)}.x,.y{color:var(--soft);font-size:.76em;text-anchor:middle}.y{text-anchor:end}"
+    ".line,.dots,.level,.trace,.tick{fill:none;stroke:currentColor;stroke-width:1.4px;stroke-linejoin:round;"
+    "stroke-linecap:round;vector-effect:non-scaling-stroke}"
+    ".dots{stroke-width:2.2px}.large{stroke-width:8px}.faint{opacity:.35}.thin{stroke-width:1px}"
+    ".level{color:var(--soft);stroke-width:1px;stroke-dasharray:3 4}"
+    ".band{fill:currentColor;opacity:.17}.solid{fill:currentColor;opacity:.85}.tick{fill:currentColor;stroke-width:1px}"
+    ".pair{display:grid;grid-template-columns:2fr 1fr;gap:0 1.5em;break-inside:avoid}"
+    ".lanes{margin:0 1em 1.8em 2.7em;break-inside:avoid}.lanes svg{height:.75em;overflow:visible}"
+    ".lanes>svg{background:#f4f6f7}"
+    ".lanes p{display:flex;flex-wrap:wrap;justify-content:space-between;gap:0 1em;margin:.5em 0 .1em;font-size:.84em}"
+    ".lanes span+span{color:var(--soft)}"
+    ".paper figcaption{justify-content:space-between}"
+    ".paper svg{background:#fffbfa;outline:1px solid #efc3be;outline-offset:-1px;font-size:54px;text-anchor:middle}"
+    ".fine{stroke:#f8e1de;stroke-dasharray:2 18;stroke-dashoffset:1}"
+    ".bold{stroke:#efbdb7;stroke-dasharray:3 97;stroke-dashoffset:1.5}"
+    ".trace{stroke-width:1.15px}.pulse,.N,.soft{color:var(--soft)}.soft{font-size:.85em}"
+    ".V,.S,.F,.Q,.name{font-weight:700}.name{text-anchor:start}"
+    ".parts{display:flex;flex-wrap:wrap;gap:0 1.3em;align-items:flex-start;break-inside:avoid}"
+    ".part{width:calc(var(--mm)*5px);max-width:100%}.parts>div{flex:1;min-width:15em;margin-top:1em}"
+    ".brief section{margin-top:1.2em}";
+
+static const char PHONE[] =
+    "@media screen and (max-width:700px){body{background:#fff}main{margin:0;padding:20px 14px;box-shadow:none}"
+    "h1{font-size:1.55em}.wide,.fine{display:none}.pair{display:block}.square{max-width:19em}"
+    "#findings dl{display:block}#findings dt{margin-top:.6em;font-size:.87em}#findings dd{padding-left:.87em}"
+    ".paper:not(.part) svg{font-size:105px}.paper:not(.part) .bold{stroke:#f3d2ce;stroke-dasharray:7 93}"
+    ".trace{stroke-width:.9px}.part{width:calc(var(--mm)*3.8px)}.part svg{font-size:64px}.lanes{margin-right:1em}}";
+
+static const char PRINT[] =
+    "@page{size:A4;margin:12mm 12mm 13mm}"
+    "@media print{body{background:#fff;font-size:9pt}main{width:185mm;max-width:none;margin:0 auto;padding:0;"
+    "box-shadow:none}section{margin-top:1.5em;break-inside:avoid}#strips,#hours,#warnings{break-inside:auto}"
+    ".paper,.paper svg{width:calc(var(--mm)*1mm)}.trace{stroke-width:.25mm}.line{stroke-width:.3mm}"
+    ".scroll{overflow:visible}.brief{font-size:8.5pt}.brief section,.brief footer{margin-top:.7em}"
+    ".brief #findings dl{gap:.1em 1em}.brief figure{margin-top:.3em}}";
+
+void vk_put_style(FILE *file) { fprintf(file, "\n<style>%s\n%s\n%s\n%s</style>\n", TEXT, DRAWINGS, PHONE, PRINT); }
