@@ -1,6 +1,9 @@
 #include "core/record/codec.h"
 
 #include <string.h>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 /* All of these are part of the format. Sums wrap around at 32 bits, which at worst makes a prediction poor. */
 enum {
@@ -25,6 +28,29 @@ static inline uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t
 static inline uint32_t fold(uint32_t value) { return value << 1 ^ (0 - (value >> 31)); }
 static inline uint32_t unfold(uint32_t value) { return value >> 1 ^ (0 - (value & 1)); }
 
+/* A PC stalls when it reads all taps at once after one was written alone, so there they are always written together. */
+#ifdef __SSE2__
+static inline void shift_in(int16_t *taps, int16_t first) {
+    _mm_storeu_si128((void *)taps, _mm_insert_epi16(_mm_slli_si128(_mm_loadu_si128((void *)taps), 2), first, 0));
+}
+
+static inline void copy_with_end(int16_t *taps, const int16_t *from, int16_t last_but_one, int16_t last) {
+    __m128i most = _mm_insert_epi16(_mm_loadu_si128((const void *)from), last_but_one, TAPS - 2);
+    _mm_storeu_si128((void *)taps, _mm_insert_epi16(most, last, TAPS - 1));
+}
+#else
+static inline void shift_in(int16_t *taps, int16_t first) {
+    for (int i = TAPS - 1; i > 0; i--) taps[i] = taps[i - 1];
+    taps[0] = first;
+}
+
+static inline void copy_with_end(int16_t *taps, const int16_t *from, int16_t last_but_one, int16_t last) {
+    memcpy(taps, from, (TAPS - 2) * sizeof *taps);
+    taps[TAPS - 2] = last_but_one;
+    taps[TAPS - 1] = last;
+}
+#endif
+
 /* What both ends know just before a sample. */
 typedef struct {
     int16_t taps[TAPS];
@@ -35,11 +61,11 @@ typedef struct {
 } forecast;
 
 static inline void predict(vk_channel_state *state, size_t channel, forecast *next) {
-    memcpy(next->taps, state->steps, sizeof next->taps);
-    if (channel > 0) { /* Neighbouring leads have just made the step that this one is about to make. */
-        next->taps[TAPS - 2] = state[-1].steps[0];
-        next->taps[TAPS - 1] = (int16_t)(channel > 1 ? state[-2].steps[0] : state[-1].steps[1]);
-    }
+    if (channel == 0)
+        memcpy(next->taps, state->steps, sizeof next->taps);
+    else /* Neighbouring leads have just made the step that this one is about to make. */
+        copy_with_end(next->taps, state->steps, state[-1].steps[0],
+                      *(channel > 1 ? &state[-2].steps[0] : &state[-1].steps[1]));
     /* A steep wave goes on as it went, and noise turns back: each has its own weights. */
     uint32_t slope = size_of(state->steps[0]) + size_of(state->steps[1]);
     next->weights = state->weights[slope << (LEVEL_BITS - 1) > state->slow_level / 2 * 5];
@@ -48,14 +74,14 @@ static inline void predict(vk_channel_state *state, size_t channel, forecast *ne
     next->sample = (uint32_t)state->last + ((uint32_t)((int32_t)sum >> WEIGHT_BITS) << state->coarseness);
     next->flip = 0 - (sum >> (WEIGHT_BITS - 1) & 1);
     uint32_t level = state->fast_level + state->slow_level / 2 + (slope << 5);
-    next->low_bits = smaller(width_of(level >> (LEVEL_BITS + 1)) + state->coarseness, WIDEST_ERROR);
+    next->low_bits = smaller(width_of(level >> LEVEL_BITS | 1) - 1 + state->coarseness, WIDEST_ERROR);
 }
 
 /* Sign-error LMS: each weight moves by its tap, scaled so that the largest move is about a fiftieth. */
 static inline void adapt(const forecast *last, int32_t error) {
-    uint16_t all = 1;
+    uint16_t all = 0;
     FOR_EACH_TAP(i) all |= (uint16_t)(last->taps[i] < 0 ? -last->taps[i] : last->taps[i]);
-    int16_t scale = (int16_t)(((error > 0) - (error < 0)) * (1 << (15 - width_of(all))));
+    int16_t scale = (int16_t)(((error > 0) - (error < 0)) * (1 << (15 - width_of(all | 1U))));
     FOR_EACH_TAP(i) {
         int16_t halves = (int16_t)((int16_t)(last->taps[i] * scale) >> 8);
         last->weights[i] = (int16_t)(last->weights[i] + ((int16_t)(halves + 1) >> 1));
@@ -69,8 +95,7 @@ static inline void learn(vk_channel_state *state, const forecast *last, int32_t 
     uint32_t size = smaller(size_of(error) >> state->coarseness, 1U << (WIDEST_ERROR - 1));
     state->fast_level += (size << (LEVEL_BITS - FAST_SHIFT)) - (state->fast_level >> FAST_SHIFT);
     state->slow_level += (size << (LEVEL_BITS - SLOW_SHIFT)) - (state->slow_level >> SLOW_SHIFT);
-    memmove(state->steps + 1, state->steps, (TAPS - 1) * sizeof *state->steps);
-    state->steps[0] = (int16_t)(step > INT16_MAX ? INT16_MAX : step < -INT16_MAX ? -INT16_MAX : step);
+    shift_in(state->steps, (int16_t)(step > INT16_MAX ? INT16_MAX : step < -INT16_MAX ? -INT16_MAX : step));
     state->last = sample;
 }
 
