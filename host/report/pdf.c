@@ -73,7 +73,7 @@ static void draw_lead(const sheet *page, const vk_channel *lead, double start_s,
             cairo_new_sub_path(page->pen);
         else
             cairo_line_to(page->pen, LEFT + PULSE_MARGIN + (time_s - start_s) * MM_PER_S,
-                          fmin(fmax(y - height, TOP), TOP + PAPER_HEIGHT));
+                          fmin(fmax(y - height, -1), PAGE_HEIGHT + 1));
     }
     static const int pulse[][2] = {{1, 0}, {2, 0}, {2, 1}, {7, 1}, {7, 0}, {8, 0}}; /* 1 mV for 200 ms */
     cairo_new_sub_path(page->pen);
@@ -102,9 +102,8 @@ static void draw_strip(sheet *page, double start_s, double end_s, double top) {
         char text[48];
         vk_mark_describe(mark, text, sizeof text);
         bool is_beat = mark->kind == VK_MARK_BEAT;
-        write_text(page->pen, LEFT + PULSE_MARGIN + (mark->start_s - start_s) * MM_PER_S,
-                   is_beat ? top + 3 : top + page->row_height * page->lead_count - 1, is_beat ? 0.5 : 0,
-                   vk_copy_text(text));
+        write_text(page->pen, LEFT + PULSE_MARGIN + 1.5 + (mark->start_s - start_s) * MM_PER_S,
+                   is_beat ? top + 3 : top + page->row_height * page->lead_count - 1, 0, vk_copy_text(text));
     }
 }
 

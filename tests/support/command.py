@@ -7,6 +7,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from signals import read_columns
+
 VITALKIT = os.environ["VITALKIT"]
 TESTS = Path(__file__).resolve().parent.parent
 SANITIZER_STATUS = 99  # Their default, 1, would pass for one of our own errors.
@@ -38,3 +40,13 @@ class CommandTest(unittest.TestCase):
         lines = self.vitalkit(*words, status=status).stderr.splitlines()
         self.assertEqual(len(lines), 1, lines)
         return lines[0]
+
+    def write(self, name, content):
+        """Text as UTF-8 with its line ends as they are, or bytes."""
+        (self.folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return name
+
+    def columns(self, source, *flags):
+        """The times and then each channel's values, as `convert` gives them."""
+        self.vitalkit("convert", source, "converted.csv", *flags)
+        return list(read_columns(self.folder / "converted.csv").values())
