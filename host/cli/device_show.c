@@ -106,7 +106,8 @@ static void print_status_json(const vk_reply *about, const vk_reply *status) {
     put_seconds(&out, "duration_s", vk_reply_number(status, VK_KEY_DURATION_MS, -1));
     put_text(&out, "clock", utc_words(status, "T", "Z").text);
     put_truth(&out, "charging", vk_reply_number(status, VK_KEY_CHARGING, 0));
-    put_text(&out, "memory", vk_status_text((vk_status)vk_reply_number(status, VK_KEY_RESULT, VK_ERR_UNSUPPORTED)));
+    const vk_status memory = (vk_status)vk_reply_number(status, VK_KEY_RESULT, VK_ERR_UNSUPPORTED);
+    put_text(&out, "memory", memory == VK_OK ? "ok" : vk_status_text(memory));
     for (size_t i = 0; i < VK_COUNT(numbers); i++)
         put_number(&out, numbers[i].name, vk_reply_number(status, numbers[i].key, VK_NO_NUMBER));
     puts("}");
