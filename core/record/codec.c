@@ -242,12 +242,24 @@ static inline int32_t decode_present(vk_channel_state *state, size_t channel, bi
     return state->last;
 }
 
-bool vk_codec_decode(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames, size_t frame_count) {
-    vk_channel_state states[VK_STREAM_MOST_CHANNELS] = {0};
+/* Each frame goes `stride` samples after the one before. */
+static bool decode_frames(vk_channel_state *states, const uint8_t *bytes, size_t size, size_t channel_count,
+                          int32_t *frames, size_t frame_count, size_t stride) {
     bit_reader reader = {.bytes = bytes, .size = size};
+    for (size_t i = 0; i < channel_count; i++) states[i] = (vk_channel_state){0};
     vk_codec_restart(states, channel_count);
-    for (size_t frame = 0; frame < frame_count; frame++)
+    for (size_t frame = 0; frame < frame_count; frame++, frames += stride)
         for (size_t i = 0; i < channel_count; i++)
-            *frames++ = states[i].present ? decode_present(&states[i], i, &reader) : decode_absent(&states[i], &reader);
+            frames[i] = states[i].present ? decode_present(&states[i], i, &reader) : decode_absent(&states[i], &reader);
     return !reader.failed && reader.at <= size * 8;
+}
+
+bool vk_codec_decode(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames, size_t frame_count) {
+    vk_channel_state states[VK_STREAM_MOST_CHANNELS];
+    return decode_frames(states, bytes, size, channel_count, frames, frame_count, channel_count);
+}
+
+bool vk_codec_decode_frame(vk_channel_state *states, const uint8_t *bytes, size_t size, size_t channel_count,
+                           size_t number, int32_t *frame) {
+    return decode_frames(states, bytes, size, channel_count, frame, number + 1, 0);
 }

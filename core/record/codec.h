@@ -16,4 +16,8 @@ bool vk_codec_encode(vk_channel_state *states, size_t channel_count, const int32
 /* A whole block's frames, one after the other. False if the bytes end too soon or hold something impossible. */
 bool vk_codec_decode(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames, size_t frame_count);
 
+/* One frame of a block, in no more memory than a state for each channel. It decodes those before it anew. */
+bool vk_codec_decode_frame(vk_channel_state *states, const uint8_t *bytes, size_t size, size_t channel_count,
+                           size_t number, int32_t *frame);
+
 #endif

@@ -214,7 +214,9 @@ static uint32_t fitting_interval_us(const vk_bluetooth_part *bluetooth) {
         return SHORTEST_INTERVAL_US;
     const uint32_t packets_per_s =
         stream_bytes_per_s * (uint32_t)(traces + (talks && link->transfer.growing)) / packet_bytes;
-    uint32_t interval_us = traces ? LIVE_INTERVAL_US : LONGEST_INTERVAL_US;
+    /* What is only streamed must be fetched before the next blocks take its place. */
+    const bool is_fleeting = talks && vk_device_is_recording(device) && !vk_mode_stores(device->session.mode);
+    uint32_t interval_us = traces || is_fleeting ? LIVE_INTERVAL_US : LONGEST_INTERVAL_US;
     while (interval_us > SHORTEST_INTERVAL_US && packets_per_s > PACKETS_AN_INTERVAL * 1000000 / interval_us)
         interval_us /= 2;
     return interval_us;

@@ -64,7 +64,7 @@ static void take_samples(vk_dock_part *dock, int64_t time_us, vk_unpacker *body)
     series->bits_size = (uint8_t)body->size;
 }
 
-/* Where no sound block begins it moves on by one byte. The blocks that are too long for it hold no slow samples. */
+/* It passes over damage, and over blocks that are too long for it: those hold no slow samples. */
 static vk_status read_block(vk_dock_part *dock, vk_store *store) {
     vk_dock_series *series = &dock->series;
     size_t count = 0;
@@ -73,12 +73,14 @@ static vk_status read_block(vk_dock_part *dock, vk_store *store) {
     series->ended = status != VK_OK || count < VK_BLOCK_LEAD_BYTES;
     const size_t size = series->ended ? 0 : vk_block_size(dock->block);
     const bool is_sound = size > VK_CRC_BYTES && size <= count && vk_crc_holds(dock->block, size);
-    series->offset += is_sound ? size : 1;
+    const uint8_t *next = series->ended ? NULL : memchr(dock->block + 1, VK_BLOCK_FIRST_BYTE, count - 1);
+    series->offset += is_sound ? size : next ? (size_t)(next - dock->block) : count;
     if (!is_sound) return VK_OK;
     vk_unpacker body = {.bytes = dock->block, .size = size - VK_CRC_BYTES};
     const vk_block_head head = vk_unpack_head(&body);
     if (head.type == VK_BLOCK_STREAM) take_description(series, kinds[dock->which], &body);
-    if (head.type == VK_BLOCK_SAMPLES && series->gain > 0 && series->period_s > 0) take_samples(dock, head.time_us, &body);
+    if (head.type == VK_BLOCK_SAMPLES && series->gain > 0 && series->period_s > 0)
+        take_samples(dock, head.time_us, &body);
     return VK_OK;
 }
 

@@ -46,10 +46,6 @@ static vk_status read_recording(vk_link_part *link, uint32_t id, uint64_t offset
     return status == VK_OK && count < size ? VK_ERR_DAMAGED : status;
 }
 
-static uint64_t oldest_offset(const vk_link_part *link) {
-    return link->transfer.id == 0 ? link->ring.end - link->ring.filled : 0;
-}
-
 void vk_link_follow_recording(vk_link_part *link, const vk_notice *notice) {
     const vk_device *device = link->part.device;
     vk_link_transfer *transfer = &link->transfer;
@@ -185,5 +181,5 @@ void vk_link_compose_transfer(vk_link_part *link, vk_packer *message) {
     vk_pack_byte(message, transfer->want_serial);
     vk_pack_byte(message, (uint8_t)(transfer->cell_bytes > 0 ? state : VK_EXTENT_CLOSED));
     vk_pack_number(message, transfer->size);
-    vk_pack_number(message, oldest_offset(link));
+    if (transfer->id == 0) vk_pack_number(message, link->ring.end - link->ring.filled);
 }

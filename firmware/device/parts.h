@@ -5,6 +5,7 @@
 #include "firmware/device/analysers/heart.h"
 #include "firmware/device/babe.h"
 #include "firmware/device/bluetooth.h"
+#include "firmware/device/dock.h"
 #include "firmware/device/link.h"
 #include "firmware/device/memories.h"
 #include "firmware/device/panel.h"

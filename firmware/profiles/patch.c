@@ -6,6 +6,7 @@
     PART(max30102, 0, .every_s = 2400, .optional = true)                                                               \
     PART(battery, 0, .always = true, .every_s = 3600)                                                                  \
     PART(eeprom, 64 + 512)                                                                                             \
+    PART(dock, 0)                                                                                                      \
     PART(link, 0)
 
 VK_PROFILE(patch, PARTS, .description = "temperature, pulse rate and oxygen for 72 h",

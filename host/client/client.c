@@ -143,7 +143,7 @@ static void hand_on(vk_client *client) {
     vk_fetch *fetch = &client->fetch;
     size_t size = 0;
     for (const uint8_t *bytes;
-         client->opened && fetch->offset < fetch->until && (bytes = vk_cells_next(&client->cells, &size));) {
+         client->opened && fetch->offset < fetch->until && (bytes = vk_intake_next(&client->cells, &size));) {
         if (size > fetch->until - fetch->offset) size = (size_t)(fetch->until - fetch->offset);
         advance(fetch, bytes, size);
         tell(client, (vk_client_event){.kind = VK_CLIENT_BYTES, .bytes = bytes, .size = size});
@@ -160,8 +160,8 @@ static void take_opened(vk_client *client, vk_status status, vk_fields fields) {
         end_fetch(client, status);
         return;
     }
-    vk_cells_begin(&client->cells, client->fetch.offset, (size_t)cell_bytes, (uint64_t)size,
-                   vk_field_number(fields, VK_KEY_FINISHED, 0) != 0);
+    vk_intake_begin(&client->cells, client->fetch.offset, (size_t)cell_bytes, (uint64_t)size,
+                    vk_field_number(fields, VK_KEY_FINISHED, 0) != 0);
     client->opened = true;
     hand_on(client);
 }
@@ -176,16 +176,17 @@ static void skip_ahead(vk_client *client, uint64_t oldest, uint64_t size, bool f
 }
 
 static void take_extent(vk_client *client, vk_unpacker *body) {
-    vk_cell_window *cells = &client->cells;
+    vk_intake *cells = &client->cells;
     const uint8_t serial = vk_unpack_byte(body), state = vk_unpack_byte(body);
-    const uint64_t size = vk_unpack_number(body, INT64_MAX), oldest = vk_unpack_number(body, INT64_MAX);
+    const uint64_t size = vk_unpack_number(body, INT64_MAX);
+    const uint64_t oldest = client->fetch.id == 0 ? vk_unpack_number(body, INT64_MAX) : 0;
     if (body->failed) return;
     if (state > VK_EXTENT_FINISHED || oldest > client->fetch.offset - cells->given) {
         client->opened = false;
         if (oldest > client->fetch.offset) skip_ahead(client, oldest, size, state == VK_EXTENT_FINISHED);
         return;
     }
-    vk_cells_take_extent(cells, serial, size, state == VK_EXTENT_FINISHED);
+    vk_intake_take_extent(cells, serial, size, state == VK_EXTENT_FINISHED);
     if (cells->lost >= LOSSES_TO_JUDGE && cells->lost > cells->arrived &&
         cells->cell_bytes / 2 >= VK_PACKET_FEWEST_BYTES) {
         client->most_cell_bytes = cells->cell_bytes / 2;
@@ -201,7 +202,7 @@ static void take_transfer(vk_client *client, uint8_t type, vk_unpacker *body) {
     } else {
         const uint8_t number = type == VK_MESSAGE_REST ? vk_unpack_byte(body) : type;
         const uint8_t from = type == VK_MESSAGE_REST ? vk_unpack_byte(body) : 0;
-        vk_cells_take(&client->cells, number, from, body->bytes, body->size);
+        vk_intake_take(&client->cells, number, from, body->bytes, body->size);
     }
     hand_on(client);
 }
@@ -210,10 +211,10 @@ static void take_transfer(vk_client *client, uint8_t type, vk_unpacker *body) {
 static int64_t keep_asking(vk_client *client) {
     const bool is_behind = client->opened && client->fetch.offset < client->cells.size;
     const int64_t wait_ms = is_behind ? client->patience_ms : QUIET_MS;
-    if (client->now_ms >= client->polled_ms + wait_ms || (client->opened && vk_cells_should_wish(&client->cells))) {
+    if (client->now_ms >= client->polled_ms + wait_ms || (client->opened && vk_intake_should_wish(&client->cells))) {
         uint8_t bytes[VK_PACKET_FEWEST_BYTES];
         vk_packer message = {.bytes = bytes, .capacity = sizeof bytes};
-        if (client->opened) vk_cells_wish(&client->cells, &message);
+        if (client->opened) vk_intake_wish(&client->cells, &message);
         if (!client->opened) vk_pack_byte(&message, VK_MESSAGE_PING);
         client->config.send(client->config.user, bytes, message.size);
         client->polled_ms = client->now_ms;

@@ -9,7 +9,7 @@
 #include <vitalkit/status.h>
 
 #include "core/link/pieces.h"
-#include "host/client/cells.h"
+#include "host/client/intake.h"
 
 typedef enum {
     VK_CLIENT_GREETED,  /* status, fields. Comes again whenever the device has forgotten the client. */
@@ -73,9 +73,9 @@ typedef struct {
 typedef struct {
     /* For the caller to read. */
     bool greeted, fetching;
-    vk_fetch fetch;       /* As far as it has got. */
-    vk_cell_window cells; /* Its `size` is that of the recording being fetched. */
-    int64_t progress_ms;  /* When the device last answered. */
+    vk_fetch fetch;      /* As far as it has got. */
+    vk_intake cells;     /* Its `size` is that of the recording being fetched. */
+    int64_t progress_ms; /* When the device last answered. */
 
     /* Private. */
     vk_client_config config;

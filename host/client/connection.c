@@ -44,11 +44,11 @@ bool vk_connection_turn(vk_connection *connection, int64_t until_ms, int64_t sin
     for (int i = 0; i < PACKETS_A_TURN; i++) {
         uint8_t packet[VK_PACKET_MOST_BYTES];
         size_t size = 0;
-        const vk_line_event event = transport->wait(transport->user, until_ms, packet, &size);
-        if (event == VK_LINE_QUIET) break;
+        const vk_transport_event event = transport->wait(transport->user, until_ms, packet, &size);
+        if (event == VK_TRANSPORT_QUIET) break;
         until_ms = vk_connection_now(connection);
-        if (event == VK_LINE_CHANGED) vk_client_connect(client, size);
-        if (event == VK_LINE_PACKET) vk_client_receive(client, packet, size, until_ms);
+        if (event == VK_TRANSPORT_CHANGED) vk_client_connect(client, size);
+        if (event == VK_TRANSPORT_PACKET) vk_client_receive(client, packet, size, until_ms);
     }
     return true;
 }

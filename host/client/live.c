@@ -9,9 +9,9 @@
 
 enum {
     SHOW_MS = 250,
-    STATUS_MS = 10000, /* It also comes unasked, but may be lost. */
+    STATUS_MS = 30000, /* It also comes unasked, but may be lost. */
     SILENT_MS = 5000,
-    SAFE_MS = 5000,      /* So often the file is forced onto the disk. */
+    SAFE_MS = 5000, /* So often the file is forced onto the disk. */
     SAME_START_MS = 2000,
     FIRST_STEP_BACK_BYTES = 256,
     MOST_STEP_BACK_BYTES = 1 << 18 /* More than any device holds unwritten. */
@@ -26,6 +26,7 @@ typedef struct {
     vk_listed_recording recording;
     int64_t status_ms, asked_ms, shown_ms, safe_ms;
     int64_t leave_ms; /* At this time of the recording; negative for never. */
+    uint64_t until;
     vk_status fetched;
     bool has_failed, is_leaving;
 } job;
@@ -72,7 +73,8 @@ static void show(job *work) {
     const int64_t elapsed_ms = status_number(work, VK_KEY_ELAPSED_MS, VK_NO_NUMBER);
     if (now_ms < work->shown_ms + SHOW_MS) return;
     work->shown_ms = now_ms;
-    live->elapsed_ms = elapsed_ms > INT32_MIN && elapsed_ms < INT64_MAX / 2 ? elapsed_ms + (now_ms - work->status_ms) : -1;
+    live->elapsed_ms =
+        elapsed_ms > INT32_MIN && elapsed_ms < INT64_MAX / 2 ? elapsed_ms + (now_ms - work->status_ms) : -1;
     live->is_silent = now_ms >= work->connection->client.progress_ms + SILENT_MS;
     live->size = work->file.size;
     if (live->show) live->show(live);
@@ -120,10 +122,12 @@ static bool await_recording(job *work) {
     const int64_t since_ms = vk_connection_now(connection);
     if (!ask_status(work)) return false;
     while (status_number(work, VK_KEY_RECORDING, -1) < 0) {
-        if (!status_number(work, VK_KEY_ACTIVE, 0)) return vk_control_refusal(connection, &work->live->status, work->error);
+        if (!status_number(work, VK_KEY_ACTIVE, 0))
+            return vk_control_refusal(connection, &work->live->status, work->error);
         const int64_t now_ms = vk_connection_now(connection);
         if (now_ms >= work->asked_ms + SHOW_MS && connection->client.asked.size == 0) {
-            vk_client_ask(&connection->client, is_stopped(work) && !work->is_leaving ? VK_ASK_STOP : VK_ASK_STATUS, (vk_fields){0});
+            vk_client_ask(&connection->client, is_stopped(work) && !work->is_leaving ? VK_ASK_STOP : VK_ASK_STATUS,
+                          (vk_fields){0});
             work->is_leaving = is_stopped(work);
             work->asked_ms = now_ms;
         }
@@ -159,7 +163,7 @@ static bool step_back(job *work) {
         listen_again(work);
         if (status != VK_OK && status != VK_ERR_IDENTITY) return false;
         if (status == VK_OK) return vk_copy_cut(&work->file, offset, work->error);
-        }
+    }
     return is_gone(work);
 }
 
@@ -172,7 +176,7 @@ static void wind_up(job *work) {
         vk_client_ask(client, VK_ASK_STOP, (vk_fields){0});
     } else {
         vk_fetch rest = client->fetch;
-        rest.until = client->cells.size;
+        rest.until = work->until = client->cells.size;
         vk_client_fetch(client, &rest);
     }
 }
@@ -201,14 +205,15 @@ static bool follow(job *work) {
                              (work->live->origin == VK_LIVE_RESUMED && status_number(work, VK_KEY_DURATION_MS, 0) > 0);
     if (work->live->duration_ms > 0 && !ends_itself && elapsed_ms < INT64_MAX / 2)
         work->leave_ms = (elapsed_ms > 0 ? elapsed_ms : 0) + work->live->duration_ms;
-    for (uint64_t until = VK_TO_THE_END;; until = client->fetch.until) {
-        vk_fetch fetch = vk_copy_resume_at(&work->file, work->file.size, until);
+    for (;;) {
+        vk_fetch fetch = vk_copy_resume_at(&work->file, work->file.size, work->until);
         fetch.id = work->recording.id;
         work->asked_ms = work->safe_ms = vk_connection_now(work->connection);
         vk_client_fetch(client, &fetch);
         for (const int64_t since_ms = work->asked_ms; client->fetching;)
             if (!take_turn(work, since_ms)) return false;
-        work->live->is_whole = work->fetched == VK_OK && client->cells.finished && client->fetch.offset >= client->cells.size;
+        work->live->is_whole =
+            work->fetched == VK_OK && client->cells.finished && client->fetch.offset >= client->cells.size;
         if (work->fetched == VK_OK) return true;
         if (work->fetched != VK_ERR_IDENTITY || work->recording.id == 0) break;
         if (!step_back(work)) return false;
@@ -226,7 +231,8 @@ static void hear_outcome(job *work) {
 }
 
 bool vk_live_record(vk_live *live, vk_source *source, vk_error *error) {
-    job work = {live, source, source->connection, error, .shown_ms = INT64_MIN / 2, .leave_ms = -1};
+    job work = {
+        live, source, source->connection, error, .shown_ms = INT64_MIN / 2, .leave_ms = -1, .until = VK_TO_THE_END};
     const bool existed = vk_path_exists(live->path);
     forget(live->vitals);
     forget(live->results);

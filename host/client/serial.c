@@ -93,18 +93,18 @@ static bool listen_until(port *line, int64_t until_ms) {
     return count > 0 || line->descriptor < 0;
 }
 
-static vk_line_event wait_for_packet(void *user, int64_t until_ms, uint8_t *packet, size_t *size) {
+static vk_transport_event wait_for_packet(void *user, int64_t until_ms, uint8_t *packet, size_t *size) {
     port *line = user;
     do {
         if (line->announced != (line->descriptor >= 0)) {
             line->announced = !line->announced;
             *size = line->announced ? VK_PACKET_MOST_BYTES : 0;
-            return VK_LINE_CHANGED;
+            return VK_TRANSPORT_CHANGED;
         }
         *size = next_packet(line, packet);
-        if (*size > 0) return VK_LINE_PACKET;
+        if (*size > 0) return VK_TRANSPORT_PACKET;
     } while (listen_until(line, until_ms) && (line->descriptor < 0 || now_ms(NULL) <= until_ms + REOPEN_MS));
-    return VK_LINE_QUIET;
+    return VK_TRANSPORT_QUIET;
 }
 
 static void send_packet(void *user, const uint8_t *packet, size_t size) {

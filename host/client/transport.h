@@ -8,14 +8,14 @@
 #include "core/link/protocol.h"
 
 typedef enum {
-    VK_LINE_QUIET,  /* The time is over, or a signal came. */
-    VK_LINE_PACKET, /* *size bytes have come. */
-    VK_LINE_CHANGED /* It is up, with packets of *size bytes; or with 0, down. A line begins as down. */
-} vk_line_event;
+    VK_TRANSPORT_QUIET,  /* The time is over, or a signal came. */
+    VK_TRANSPORT_PACKET, /* *size bytes have come. */
+    VK_TRANSPORT_CHANGED /* It is up, with packets of *size bytes; or with 0, down. A line begins as down. */
+} vk_transport_event;
 
 typedef struct {
     /* Waits until the time, if it must. A line that is down tries to come up again meanwhile. */
-    vk_line_event (*wait)(void *user, int64_t until_ms, uint8_t packet[VK_PACKET_MOST_BYTES], size_t *size);
+    vk_transport_event (*wait)(void *user, int64_t until_ms, uint8_t packet[VK_PACKET_MOST_BYTES], size_t *size);
     void (*send)(void *user, const uint8_t *packet, size_t size); /* May drop it. */
     int64_t (*now_ms)(void *user);
     void (*close)(void *user);
