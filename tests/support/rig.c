@@ -19,6 +19,24 @@ static void close_recording(rig *r) {
     r->recording = (vk_recording){0};
 }
 
+static void listen(vk_part *part, const vk_notice *notice) {
+    (void)part;
+    if (notice->kind == VK_NOTICE_PROGRESS) the_rig.announced[notice->value]++;
+    if (notice->kind == VK_NOTICE_RESULT) the_rig.results[notice->vital] = notice->value;
+    if (notice->kind == VK_NOTICE_REPORT) the_rig.reports++;
+    if (notice->kind == VK_NOTICE_BLOCK) the_rig.streamed += notice->count;
+}
+
+static const vk_profile *with_listener(rig *r, const vk_profile *profile) {
+    static const vk_part_type listener = {.notice = listen};
+    r->profile = *profile;
+    r->profile.parts = memcpy(r->parts, profile->parts, profile->part_count * sizeof *r->parts);
+    r->parts[r->profile.part_count++] = (vk_fitting){.type = &listener, .at = (uint32_t)profile->memory_size};
+    r->profile.memory_size += sizeof(vk_part);
+    for (size_t i = 0; i < VK_VITALS; i++) r->results[i] = VK_MISSING;
+    return &r->profile;
+}
+
 rig *rig_of(const vk_profile *profile, const rig_options *options) {
     static const rig_options usual = {0};
     rig *r = &the_rig;
@@ -26,6 +44,8 @@ rig *rig_of(const vk_profile *profile, const rig_options *options) {
     close_recording(r);
     free(r->cells);
     free(r->board.config.memory);
+    memset(r, 0, sizeof *r);
+    profile = with_listener(r, profile);
 
     vk_patient_config person = options->patient ? *options->patient : (vk_patient_config){.seed = 1};
     person.on_wrist = profile->on_wrist;
@@ -144,6 +164,41 @@ double rig_missing_s(rig *r, const char *name) {
     for (int64_t i = 0; i < channel->count; i++) missing += samples[i] == VK_MISSING;
     free(samples);
     return missing / channel->rate_hz;
+}
+
+void rig_check_beats(rig *r, double origin_s, double from_s, double to_s, double tolerance_s) {
+    vk_patient_beat beats[512];
+    const size_t count = vk_patient_beats(&r->patient, origin_s + from_s, origin_s + to_s, beats, VK_COUNT(beats));
+    assert_in_range(count, 1, VK_COUNT(beats));
+    for (size_t i = 0; i < count; i++) {
+        double nearest_s = INFINITY;
+        for (size_t k = 0; k < r->recording.mark_count; k++) {
+            const vk_mark *mark = &r->recording.marks[k];
+            if (mark->kind == VK_MARK_BEAT) nearest_s = fmin(nearest_s, fabs(origin_s + mark->start_s - beats[i].time_s));
+        }
+        assert_near(nearest_s, 0, tolerance_s);
+    }
+}
+
+double rig_true_rate(rig *r, double from_s, double to_s) {
+    vk_patient_beat beats[512];
+    const size_t count = vk_patient_beats(&r->patient, from_s, to_s, beats, VK_COUNT(beats));
+    assert_in_range(count, 2, VK_COUNT(beats));
+    return 60 * (double)(count - 1) / (beats[count - 1].time_s - beats[0].time_s);
+}
+
+double rig_vital(const rig *r, vk_vital vital) {
+    return r->device->vitals[vital] == VK_MISSING ? NAN : (double)r->device->vitals[vital] / vk_vital_scale(vital);
+}
+
+int rig_flashes(rig *r, vk_pin led, double seconds) {
+    int flashes = 0;
+    bool lit = r->board.pins[led];
+    for (const double end_s = rig_now_s(r) + seconds; rig_now_s(r) < end_s; lit = r->board.pins[led]) {
+        rig_run(r, 0.005);
+        flashes += !lit && r->board.pins[led];
+    }
+    return flashes;
 }
 
 int rig_logged(const rig *r, vk_hardware hardware, uint32_t detail) {

@@ -17,6 +17,14 @@ typedef struct {
     vk_body body;
     uint8_t *cells;
     vk_recording recording;
+
+    /* What the device has told its parts. */
+    int announced[VK_PROGRESSES], reports;
+    int32_t results[VK_VITALS];
+    uint64_t streamed;
+
+    vk_profile profile; /* With one more part, which listens for that. */
+    vk_fitting parts[32];
 } rig;
 
 typedef struct {
@@ -54,6 +62,23 @@ const vk_mark *rig_mark(const rig *r, vk_mark_kind kind, const char *text);
 /* Of a channel of the last download: a sample in its unit, or NAN; and how long its missing samples last. */
 double rig_value(rig *r, const char *name, double time_s);
 double rig_missing_s(rig *r, const char *name);
+
+/* Each of the patient's beats in this stretch of the last download is marked in it. */
+void rig_check_beats(rig *r, double origin_s, double from_s, double to_s, double tolerance_s);
+
+/* The patient's mean heart rate, between two times of the board. */
+double rig_true_rate(rig *r, double from_s, double to_s);
+
+/* In its unit, or NAN. */
+double rig_vital(const rig *r, vk_vital vital);
+
+/* Runs, and counts how often the LED comes on. */
+int rig_flashes(rig *r, vk_pin led, double seconds);
+
+#define assert_fact(r, key, value) assert_string_equal(rig_fact(r, key), value)
+static inline const char *rig_fact(const rig *r, const char *key) {
+    return vk_recording_fact(&r->recording, key) ? vk_recording_fact(&r->recording, key) : "(none)";
+}
 
 /* How many entries of the error log are of this hardware and detail. */
 int rig_logged(const rig *r, vk_hardware hardware, uint32_t detail);
