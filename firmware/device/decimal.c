@@ -27,6 +27,7 @@ const char *vk_decimal_read(const char *text, int32_t *number) {
         if (digits == MOST_DIGITS) return NULL;
         value = value * 10 + (text[digits] - '0');
     }
+    if (digits == 0) return NULL;
     *number = negative ? -value : value;
-    return digits > 0 ? text + digits : NULL;
+    return text + digits;
 }

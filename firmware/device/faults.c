@@ -3,15 +3,16 @@
 #include "firmware/device/storage.h"
 
 enum {
-    FIRST_RETRY_MS = 250, /* Doubles with each failure in a row, up to 8 s. */
-    MOST_DOUBLINGS = 5,
+    FIRST_RETRY_MS = 250,    /* Doubles with each failure in a row, */
+    MOST_DOUBLINGS = 5,      /* up to 8 s, */
+    MEASURING_DOUBLINGS = 3, /* or 2 s while each second is lost to a recording. */
     REPEAT_S = 600 /* A fault that comes and goes is logged once in this time, to spare the log and the memory. */
 };
 
 const char *vk_hardware_name(vk_hardware hardware) {
-    static const char *const names[VK_HARDWARE_COUNT] = {
-        "processor", "ads129x",  "mcp356x", "adc",     "max30102", "maxm86161", "mpu9250", "hdc2010",
-        "tmp117",    "max17048", "bq25120", "battery", "card",     "eeprom",    "flash"};
+    static const char *const names[VK_HARDWARE_COUNT] = {"processor", "ads129x", "mcp356x", "adc",    "max30102",
+                                                         "maxm86161", "mpu9250", "hdc2010", "tmp117", "max17048",
+                                                         "bq25120",   "battery", "card",    "eeprom", "flash"};
     return hardware < VK_HARDWARE_COUNT ? names[hardware] : "unknown";
 }
 
@@ -49,7 +50,8 @@ int64_t vk_part_fail(vk_part *part, vk_status status) {
     part->health = (uint8_t)(absent ? VK_ERR_NOT_FOUND : status);
     if (part->failures == 0 && !absent) report(part, status);
     if (part->failures <= MOST_DOUBLINGS) part->failures++;
-    return part->device->now_us + (FIRST_RETRY_MS << (part->failures - 1)) * VK_US_PER_MS;
+    const int most = part->device->state == VK_DEVICE_MEASURING ? MEASURING_DOUBLINGS : MOST_DOUBLINGS;
+    return part->device->now_us + (FIRST_RETRY_MS * VK_US_PER_MS << vk_sooner(part->failures - 1, most));
 }
 
 void vk_part_succeed(vk_part *part) {

@@ -1,13 +1,13 @@
 #include "firmware/device/panel.h"
 
-enum { GREEN_PCT = 50, AMBER_PCT = 20 };
+enum { GREEN_PCT = 45, AMBER_PCT = 15 };
 
 typedef enum { DARK, ON, WAITING, MEASURING, RECORDING, CHARGING, FULL } pattern;
 
 /* Flashes are short, since an LED draws as much as all the rest. */
 static const struct {
     uint16_t lit_ms, dark_ms; /* 0: for ever. */
-} rhythms[] = {[ON] = {10, 1990},       [WAITING] = {10, 190},    [MEASURING] = {10, 490},
+} rhythms[] = {[ON] = {10, 1990},        [WAITING] = {10, 190},     [MEASURING] = {10, 490},
                [RECORDING] = {10, 4990}, [CHARGING] = {1000, 1000}, [FULL] = {0, 0}};
 
 static pattern pattern_for(const vk_device *device) {

@@ -7,7 +7,7 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
 #define PARTS(PART)                                                                                                    \
     PART(max30102, VK_FEED_ROOM(2, 256), .waits_for_finger = true)                                                     \
     PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end)                                                         \
-    PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 10)                                                  \
+    PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 1)                                                   \
     PART(mpu9250, 0, .always = true)                                                                                   \
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
     PART(heart, sizeof(vk_beats_lead))                                                                                 \

@@ -25,6 +25,7 @@ static double sense(void *self, vk_body_signal signal, double time_s) {
 static void expect_interrupt(vk_board *board, vk_interrupt line) {
     vk_model *model = board->chips.interrupters[line];
     board->interrupt_ns[line] = model && !board->hung ? vk_model_next_interrupt_ns(model, now_ns(board)) : VK_NEVER_NS;
+    board->chips.wiring.alarm_ns = vk_sooner(board->interrupt_ns[0], board->interrupt_ns[1]);
 }
 
 static void take_interrupts(void *user) {
@@ -33,6 +34,7 @@ static void take_interrupts(void *user) {
     for (vk_interrupt line = 0; line < VK_INTERRUPTS; line++) {
         if (board->interrupt_ns[line] > now_ns(board)) continue;
         board->in_interrupt = true;
+        board->chips.wiring.alarm_ns = VK_NEVER_NS;
         board->interrupts++;
         if (vk_device_interrupt(board->device, line)) board->step_ns = now_ns(board);
         board->in_interrupt = false;
@@ -44,7 +46,7 @@ static void take_interrupts(void *user) {
 
 static void stop_processor(vk_board *board) {
     board->interrupt_ns[VK_INTERRUPT_ECG] = board->interrupt_ns[VK_INTERRUPT_OPTICAL] = VK_NEVER_NS;
-    board->step_ns = VK_NEVER_NS;
+    board->step_ns = board->chips.wiring.alarm_ns = VK_NEVER_NS;
     board->hung = false;
     board->port.adc.stop(board);
     for (vk_pin pin = VK_PIN_LED_GREEN; pin < VK_PINS; pin++) vk_board_drive_pin(board, pin, false);
@@ -120,8 +122,7 @@ static int64_t next_ns(const vk_board *board) {
     if (!board->device) return VK_NEVER_NS;
     const int64_t reset_ns = board->fed_ns + WATCHDOG_NS;
     if (board->hung) return reset_ns;
-    const int64_t interrupt_ns = vk_sooner(board->interrupt_ns[0], board->interrupt_ns[1]);
-    return vk_sooner(vk_sooner(board->step_ns, interrupt_ns), vk_sooner(board->radio_ns, reset_ns));
+    return vk_sooner(vk_sooner(board->step_ns, board->chips.wiring.alarm_ns), vk_sooner(board->radio_ns, reset_ns));
 }
 
 int64_t vk_board_next_us(const vk_board *board) {

@@ -6,7 +6,11 @@ enum { I2C_CLOCKS_A_BYTE = 9, SPI_PIECE_BYTES = 32 };
 
 static void pass_until(vk_wiring *wiring, int64_t time_ns) {
     wiring->busy_ns += time_ns - wiring->now_ns;
-    wiring->now_ns = time_ns;
+    while (wiring->alarm_ns < time_ns) {
+        if (wiring->now_ns < wiring->alarm_ns) wiring->now_ns = wiring->alarm_ns;
+        wiring->time_passed(wiring->board);
+    }
+    if (wiring->now_ns < time_ns) wiring->now_ns = time_ns;
     if (wiring->time_passed) wiring->time_passed(wiring->board);
 }
 
@@ -68,8 +72,10 @@ static void wait_us(void *user, uint32_t us) {
 }
 
 void vk_wiring_init(vk_wiring *wiring) {
-    *wiring = (vk_wiring){
-        .bus = {i2c, spi_select, spi_exchange, now_us, wait_us, wiring}, .i2c_hz = 400000, .spi_hz = 8000000};
+    *wiring = (vk_wiring){.bus = {i2c, spi_select, spi_exchange, now_us, wait_us, wiring},
+                          .i2c_hz = 400000,
+                          .spi_hz = 8000000,
+                          .alarm_ns = VK_NEVER_NS};
 }
 
 bool vk_wiring_attach(vk_wiring *wiring, vk_model *model) {

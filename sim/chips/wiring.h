@@ -20,6 +20,7 @@ typedef struct {
      * can run an interrupt handler, which may use another chip. */
     void (*time_passed)(void *board);
     void *board;
+    int64_t alarm_ns; /* It is also called at exactly this time, and must then move it on. */
 
     vk_model *models[VK_WIRING_MODELS];
     size_t model_count;

@@ -174,7 +174,8 @@ void rig_check_beats(rig *r, double origin_s, double from_s, double to_s, double
         double nearest_s = INFINITY;
         for (size_t k = 0; k < r->recording.mark_count; k++) {
             const vk_mark *mark = &r->recording.marks[k];
-            if (mark->kind == VK_MARK_BEAT) nearest_s = fmin(nearest_s, fabs(origin_s + mark->start_s - beats[i].time_s));
+            if (mark->kind == VK_MARK_BEAT)
+                nearest_s = fmin(nearest_s, fabs(origin_s + mark->start_s - beats[i].time_s));
         }
         assert_near(nearest_s, 0, tolerance_s);
     }

@@ -74,7 +74,7 @@ static void take_frame(void *user, const int32_t *values, uint32_t lost) {
     unsigned channels_off = 0;
     for (unsigned i = 0; i < ads->converter.sensor.feed.channel_count; i++) {
         frame->values[i] = values[ads->inputs[i]];
-        channels_off |= (ads->driver.lead_off >> ads->inputs[i] & 1u) << i;
+        channels_off |= ((unsigned)ads->driver.lead_off >> ads->inputs[i] & 1) << i;
     }
     frame->channels_off = (uint8_t)channels_off;
     vk_converter_commit(&ads->converter);

@@ -87,7 +87,7 @@ static void a_stalled_processor_leaves_gaps_and_shifts_nothing(void **state) {
         rig_download(r);
         for (int k = 1; k < 3; k++) {
             const vk_channel *channel = rig_channel(r, cases[i][k]);
-            assert_near(rig_missing_s(r, channel->name), 2.5, 0.8);
+            assert_near(rig_missing_s(r, channel->name), 2.1, 0.9);
             assert_near((double)channel->count / vk_channel_true_rate(channel), 14, 0.05);
             assert_near(vk_channel_true_rate(channel) / channel->rate_hz, 1, 0.007);
         }
@@ -120,7 +120,8 @@ static void the_self_test_finds_each_failed_part(void **state) {
             rig_await(r, VK_DEVICE_IDLE, 4);
             for (vk_hardware hardware = 0; hardware < VK_HARDWARE_COUNT; hardware++)
                 if (r->board.chips.models[hardware] && (test_result(r, hardware) != VK_OK) != (hardware == broken))
-                    fail_msg("%s with a broken %s: %s", r->profile.name, vk_hardware_name(broken), vk_hardware_name(hardware));
+                    fail_msg("%s with a broken %s: %s", r->profile.name, vk_hardware_name(broken),
+                             vk_hardware_name(hardware));
         }
     }
 }

@@ -134,7 +134,9 @@ static void no_order_of_events_leaves_it_stuck(void **state) {
             vk_model *model = r->board.chips.models[vk_random_below(&random, VK_HARDWARE_COUNT)];
             switch (vk_random_below(&random, 12)) {
             case 0:
-            case 1: vk_device_start(r->device, (vk_mode)vk_random_below(&random, 6), vk_random_below(&random, 3000)); break;
+            case 1:
+                vk_device_start(r->device, (vk_mode)vk_random_below(&random, 6), vk_random_below(&random, 3000));
+                break;
             case 2: vk_device_stop(r->device, VK_END_PEER); break;
             case 3: vk_device_test(r->device); break;
             case 4: vk_device_erase(r->device); break;
@@ -147,7 +149,8 @@ static void no_order_of_events_leaves_it_stuck(void **state) {
             }
             rig_run(r, pow(vk_random_uniform(&random), 3));
         }
-        for (size_t i = 0; i < r->board.chips.wiring.model_count; i++) r->board.chips.wiring.models[i]->fault = VK_FAULT_NONE;
+        for (size_t i = 0; i < r->board.chips.wiring.model_count; i++)
+            r->board.chips.wiring.models[i]->fault = VK_FAULT_NONE;
         vk_board_set_pin(&r->board, VK_PIN_CABLE, false);
         rig_run(r, 15);
         vk_device_stop(r->device, VK_END_PEER);

@@ -38,10 +38,18 @@ static void every_setting_of_every_profile_survives_a_loss_of_power(void **state
 
 static void what_is_no_choice_changes_nothing(void **state) {
     (void)state;
-    static const char *const refused[][2] = {
-        {"ecg_rate_hz", "300"}, {"ecg_rate_hz", "500x"}, {"ecg_rate_hz", ""},       {"ecg_1", "of"},
-        {"ecg_1", "2"},         {"mode", "0"},           {"mode", "6"},             {"zone_min", "-721"},
-        {"zone_min", "-"},      {"subject", "a\nb"},     {"duration_s", "4294967297"}, {"name", "twenty-five letters, this"}};
+    static const char *const refused[][2] = {{"ecg_rate_hz", "300"},
+                                             {"ecg_rate_hz", "500x"},
+                                             {"ecg_rate_hz", ""},
+                                             {"ecg_1", "of"},
+                                             {"ecg_1", "2"},
+                                             {"mode", "0"},
+                                             {"mode", "6"},
+                                             {"zone_min", "-721"},
+                                             {"zone_min", "-"},
+                                             {"subject", "a\nb"},
+                                             {"duration_s", "4294967297"},
+                                             {"name", "twenty-five letters, this"}};
     vk_settings settings, before;
     vk_settings_reset(&settings);
     before = settings;

@@ -78,7 +78,7 @@ static void the_beats_and_the_light_are_at_their_true_times(void **state) {
         rig_download(r);
         rig_check_beats(r, origin_s, 0.3, 9.7, 0.008);
         const vk_channel *light = rig_channel(r, "ir");
-        const double led_ma = rig_value(r, "ir", 0) / vk_patient_sense(&r->patient, VK_BODY_INFRARED, origin_s);
+        const double led_ma = rig_value(r, "ir", 1) / vk_patient_sense(&r->patient, VK_BODY_INFRARED, origin_s + 1);
         assert_near(led_ma, 9.4, 0.1);
         double error[3] = {0};
         for (int64_t n = 1; n < light->count; n++) {

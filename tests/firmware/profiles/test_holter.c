@@ -75,8 +75,9 @@ static void the_button_records_with_the_saved_settings_and_marks_a_symptom(void 
 
 static void every_rate_and_gain_gives_the_millivolts_at_the_electrodes(void **state) {
     (void)state;
-    static const char *const cases[][3] = {{"250", "1", "low"},   {"250", "2", "high"},  {"500", "3", "high"}, {"500", "4", "low"},
-                                           {"1000", "6", "low"}, {"1000", "8", "high"}, {"2000", "12", "high"}};
+    static const char *const cases[][3] = {{"250", "1", "low"},   {"250", "2", "high"}, {"500", "3", "high"},
+                                           {"500", "4", "low"},   {"1000", "6", "low"}, {"1000", "8", "high"},
+                                           {"2000", "12", "high"}};
     rig *r = rig_new("holter", NULL);
     for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
         rig_set(r, "ecg_rate_hz", cases[i][0]);
@@ -89,7 +90,8 @@ static void every_rate_and_gain_gives_the_millivolts_at_the_electrodes(void **st
         assert_near(rig_missing_s(r, "II"), 0, 0);
         for (int64_t n = 0; n < lead->count; n += 7) {
             const double time_s = vk_channel_time(lead, (double)n);
-            assert_near(rig_value(r, "II", time_s), 1000 * vk_patient_sense(&r->patient, VK_BODY_ECG_2, origin_s + time_s), 0.03);
+            assert_near(rig_value(r, "II", time_s),
+                        1000 * vk_patient_sense(&r->patient, VK_BODY_ECG_2, origin_s + time_s), 0.03);
         }
     }
 }
@@ -267,7 +269,8 @@ static void the_led_shows_three_levels_and_an_empty_battery_ends_the_recording(v
     for (int level = 0; level < 3; level++) {
         r->board.cell.charge_pct = levels_pct[level];
         rig_run(r, 31);
-        for (int led = 0; led < 3; led++) assert_int_equal(rig_flashes(r, VK_PIN_LED_GREEN + led, 5.1) > 0, led == level);
+        for (int led = 0; led < 3; led++)
+            assert_int_equal(rig_flashes(r, VK_PIN_LED_GREEN + led, 5.1) > 0, led == level);
     }
     r->board.cell.charge_pct = 1;
     rig_await(r, VK_DEVICE_IDLE, 32);

@@ -49,11 +49,11 @@ static void the_lead_off_pins_are_marked_and_an_mpu_6500_will_do(void **state) {
 }
 
 /* The example of docs/devices.md. */
-#define PARTS(PART) \
-    PART(max30102, VK_FEED_ROOM(2, 512)) \
-    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 10, .address = 0x49) \
-    PART(flash, 256 + 1024) \
-    PART(button, 0) \
+#define PARTS(PART)                                                                                                    \
+    PART(max30102, VK_FEED_ROOM(2, 512))                                                                               \
+    PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 10, .address = 0x49)                                                  \
+    PART(flash, 256 + 1024)                                                                                            \
+    PART(button, 0)                                                                                                    \
     PART(link, 0)
 
 VK_PROFILE(ring, PARTS, .description = "pulse and temperature", .has_button = true, .awake_s = 30, .battery_mah = 20,
