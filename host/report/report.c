@@ -11,9 +11,18 @@ void vk_write_report(const vk_results *results, FILE *file) {
     vk_put_opening(&page, is_strip);
     if (is_strip) {
         vk_put_whole_strip(&page);
+        vk_put_waves(&page, is_strip);
+        vk_put_leads(&page, is_strip);
     } else {
         vk_put_heart_rate(&page);
+        vk_put_ectopy(&page);
+        vk_put_symptoms(&page);
+        vk_put_hours(&page);
         vk_put_strips(&page);
+        vk_put_families(&page);
+        vk_put_waves(&page, is_strip);
+        vk_put_leads(&page, is_strip);
+        vk_put_variability(&page);
     }
     vk_put_closing(&page);
 }

@@ -1,10 +1,11 @@
 #include "host/report/page/chart.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "host/base/memory.h"
 
-enum { MOST_COLUMNS = 500, MOST_TICKS = 10, MOST_NUMBER_TICKS = 6, MOST_LEVELS = 5 };
+enum { MOST_COLUMNS = 500, MOST_TICKS = 10, MOST_NUMBER_TICKS = 6, MOST_LEVELS = 6, THOUSANDS_FROM = 10000 };
 
 vk_curve vk_trend_curve(const vk_results *results, const char *name) {
     const float *values = vk_results_trend(results, name);
@@ -23,6 +24,8 @@ vk_range vk_curve_range(vk_curve curve) {
             range = (vk_range){fmin(range.low, curve.values[i]), fmax(range.high, curve.values[i])};
     return range;
 }
+
+vk_range vk_range_of_both(vk_range a, vk_range b) { return (vk_range){fmin(a.low, b.low), fmax(a.high, b.high)}; }
 
 vk_range vk_range_at_least(vk_range range, double span) {
     if (range.high - range.low >= span) return range;
@@ -65,7 +68,7 @@ static vk_words tick_words(const vk_chart *chart, double at, double step) {
     return vk_say("%02ld:%02ld", second / 3600 % 24, second / 60 % 60);
 }
 
-void vk_chart_ticks(const vk_chart *chart, bool labelled) {
+void vk_chart_ticks(const vk_chart *chart) {
     const double span = chart->x.high - chart->x.low;
     const bool of_numbers = chart->axis == VK_AXIS_NUMBER;
     const double step = of_numbers ? round_step(span / MOST_NUMBER_TICKS) : time_step_s(span / MOST_TICKS);
@@ -74,21 +77,26 @@ void vk_chart_ticks(const vk_chart *chart, bool labelled) {
     for (long tick = lround(ceil((origin + chart->x.low) / step - 1e-6)); tick <= last; tick++) {
         const double at = (double)tick * step, place_pct = 100 * (at - origin - chart->x.low) / span;
         vk_put(chart->page, "<line x1=\"%.2f%%\" x2=\"%.2f%%\" y2=\"100%%\"/>", place_pct, place_pct);
-        if (labelled)
-            vk_put(chart->page, "<text class=\"x%s\" x=\"%.2f%%\" y=\"100%%\" dy=\"1.3em\">%s</text>",
-                   tick % 2 && !of_numbers ? " wide" : "", place_pct, tick_words(chart, at, step).text);
+        vk_put(chart->page, "<text class=\"x%s\" x=\"%.2f%%\" y=\"100%%\" dy=\"1.3em\">%s</text>",
+               tick % 2 && !of_numbers ? " wide" : "", place_pct, tick_words(chart, at, step).text);
     }
 }
 
+static bool has_shape(const vk_chart *chart, const char *shape) {
+    return chart->shape && strcmp(chart->shape, shape) == 0;
+}
+
 static void put_levels(vk_chart *chart) {
-    const double step = round_step((chart->y.high - chart->y.low) / (chart->shape ? MOST_LEVELS - 1 : MOST_LEVELS));
+    const double step =
+        round_step((chart->y.high - chart->y.low) / (has_shape(chart, "low") ? MOST_LEVELS - 2 : MOST_LEVELS));
     const double first = floor(chart->y.low / step + 1e-6), last = ceil(chart->y.high / step - 1e-6);
     chart->y = (vk_range){first * step, last * step};
     for (int level = 0; level <= last - first; level++) {
         const double place_pct = 100 - 100 * level / (last - first);
         vk_put(chart->page, "<line x2=\"100%%\" y1=\"%.1f%%\" y2=\"%.1f%%\"/>", place_pct, place_pct);
-        vk_put(chart->page, "<text class=\"y\" x=\"-6\" y=\"%.1f%%\" dy=\".35em\">%g</text>", place_pct,
-               (first + level) * step);
+        const double value = (first + level) * step, unit = last * step >= THOUSANDS_FROM && step >= 1000 ? 1000 : 1;
+        vk_put(chart->page, "<text class=\"y\" x=\"-6\" y=\"%.1f%%\" dy=\".35em\">%g%s</text>", place_pct, value / unit,
+               unit > 1 && value != 0 ? "k" : "");
     }
 }
 
@@ -96,15 +104,14 @@ void vk_chart_begin(vk_chart *chart) {
     const vk_page *page = chart->page;
     if (!(chart->x.high > chart->x.low)) chart->x = (vk_range){0, fmax(page->recording->duration_s, 1)};
     if (!(chart->y.high > chart->y.low)) chart->y = (vk_range){0, 1};
-    vk_put(page, "<figure class=\"chart %s\"><figcaption>", chart->shape ? chart->shape : "");
-    vk_put_element(page, "b", chart->title);
-    vk_put_element(page, "span", chart->detail);
-    vk_put(page, "</figcaption><div><svg role=\"img\" aria-label=\"");
+    vk_begin_figure_with_caption(page, vk_say("class=\"chart %s\"", chart->shape ? chart->shape : "").text,
+                                 chart->title, chart->detail);
+    vk_put(page, "<div><svg role=\"img\" aria-label=\"");
     vk_put_text(page, chart->title);
     vk_put(page, "\">");
     put_levels(chart);
-    if (chart->shape && chart->shape[0] == 's') chart->x = chart->y;
-    vk_chart_ticks(chart, true);
+    if (has_shape(chart, "square")) chart->x = chart->y;
+    vk_chart_ticks(chart);
     vk_put(page, "<svg viewBox=\"0 0 %d %d\" preserveAspectRatio=\"none\">", VK_CHART_WIDTH, VK_CHART_HEIGHT);
 }
 

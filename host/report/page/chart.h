@@ -23,7 +23,7 @@ typedef enum { VK_AXIS_TIME, VK_AXIS_TIME_OF_DAY, VK_AXIS_NUMBER } vk_axis;
 typedef struct {
     const vk_page *page;
     const char *title, *detail; /* The detail gives the unit, and what the marks mean. */
-    const char *shape;          /* NULL, "low" or "square". */
+    const char *shape;          /* NULL, "low", "tall" or "square". */
     vk_axis axis;
     vk_range x, y; /* With no x, the whole recording. y is widened to round numbers. */
 } vk_chart;
@@ -33,6 +33,8 @@ vk_curve vk_series_curve(const vk_results *results, const char *name);
 
 /* Of the known values; NAN where there is none. */
 vk_range vk_curve_range(vk_curve curve);
+
+vk_range vk_range_of_both(vk_range a, vk_range b);
 
 /* Widened about its middle, but not below zero if it was not there before. */
 vk_range vk_range_at_least(vk_range range, double span);
@@ -57,7 +59,7 @@ void vk_chart_level(const vk_chart *chart, double y);
 void vk_chart_shade(const vk_chart *chart, const char *style, const char *kind);
 
 /* The labels under a chart, and its upright lines, for an <svg> of the caller's. */
-void vk_chart_ticks(const vk_chart *chart, bool labelled);
+void vk_chart_ticks(const vk_chart *chart);
 
 /* A whole chart of a trend, at least `span` high; false, and nothing, where the trend has no value. */
 bool vk_put_trend(const vk_page *page, const char *name, const char *title, const char *unit, const char *tone,

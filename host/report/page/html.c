@@ -33,12 +33,39 @@ void vk_put_element(const vk_page *page, const char *tag, const char *text) {
 
 void vk_begin_section(const vk_page *page, const char *id, const char *title) {
     vk_put(page, "<section id=\"%s\">", id);
-    vk_put_element(page, "h2", title);
+    if (title) vk_put_element(page, "h2", title);
 }
 
 void vk_end_section(const vk_page *page) { vk_put(page, "</section>\n"); }
 
 void vk_put_note(const vk_page *page, const char *text) { vk_put_element(page, "p class=note", text); }
+
+void vk_begin_figure_with_caption(const vk_page *page, const char *attributes, const char *title, const char *detail) {
+    vk_put(page, "<figure %s><figcaption>", attributes);
+    vk_put_element(page, "b", title);
+    vk_put_element(page, "span", detail);
+    vk_put(page, "</figcaption>");
+}
+
+void vk_begin_table(const vk_page *page, const char *head) {
+    vk_put(page, "<div class=scroll tabindex=0><table><thead>%s<tbody>", head);
+}
+
+void vk_put_cell(const vk_page *page, double number, int decimals) {
+    if (isnan(number) || number == 0)
+        vk_put(page, "<td class=nil>%s", number == 0 ? "0" : "–");
+    else
+        vk_put(page, "<td>%s", vk_say_number(number, decimals).text);
+}
+
+void vk_end_table(const vk_page *page) { vk_put(page, "</table></div>"); }
+
+/* Three digits are all that a reader wants; summary.json has the rest. */
+static int decimals_to_show(const vk_figure *figure) {
+    const double size = fabs(figure->number);
+    const int most = size >= 100 || size == 0 ? 0 : size >= 10 ? 1 : 2;
+    return figure->decimals < most ? figure->decimals : most;
+}
 
 bool vk_knows(const vk_page *page, const char *key) { return !isnan(vk_results_number(page->results, key)); }
 
@@ -73,7 +100,7 @@ void vk_put_figures(const vk_page *page, const vk_listed *list) {
     for (const vk_listed *item = list; item->key; item++) {
         const vk_figure *figure = vk_results_figure(page->results, item->key);
         if (!figure || figure->reason) continue;
-        const vk_words number = vk_say_number(figure->number, figure->decimals);
+        const vk_words number = vk_say_number(figure->number, decimals_to_show(figure));
         vk_put_value(page, item->label, figure->text ? figure->text : number.text, item->unit);
     }
     vk_put(page, "</dl>");

@@ -22,9 +22,18 @@ void vk_put_text(const vk_page *page, const char *text);
 /* `tag` may carry attributes: "p class=note". */
 void vk_put_element(const vk_page *page, const char *tag, const char *text);
 
+/* The title may be NULL. */
 void vk_begin_section(const vk_page *page, const char *id, const char *title);
 void vk_end_section(const vk_page *page);
 void vk_put_note(const vk_page *page, const char *text);
+
+/* The caller closes the <figure>. The title and the detail are escaped. */
+void vk_begin_figure_with_caption(const vk_page *page, const char *attributes, const char *title, const char *detail);
+
+/* `head` is the markup of its first rows. A cell that is NAN shows a dash. */
+void vk_begin_table(const vk_page *page, const char *head);
+void vk_put_cell(const vk_page *page, double number, int decimals);
+void vk_end_table(const vk_page *page);
 
 typedef struct {
     const char *key, *label, *unit;

@@ -47,11 +47,10 @@ static void put_rules(const vk_page *page, const char *style, double width, doub
 
 void vk_paper_begin(const vk_page *page, const char *title, const char *detail, double width_mm, double height_mm) {
     const double width = width_mm * UNITS_PER_MM, height = height_mm * UNITS_PER_MM;
-    vk_put(page, "<figure class=\"paper%s\" style=\"--mm:%g\"><figcaption>", width_mm < VK_PAPER_MM ? " part" : "",
-           width_mm);
-    vk_put_element(page, "b", title);
-    vk_put_element(page, "span", detail);
-    vk_put(page, "</figcaption><svg viewBox=\"0 0 %.0f %.0f\" role=\"img\" aria-label=\"", width, height);
+    const vk_words attributes =
+        vk_say("class=\"paper%s\" style=\"--mm:%g\"", width_mm < VK_PAPER_MM ? " part" : "", width_mm);
+    vk_begin_figure_with_caption(page, attributes.text, title, detail);
+    vk_put(page, "<svg viewBox=\"0 0 %.0f %.0f\" role=\"img\" aria-label=\"", width, height);
     vk_put_text(page, title);
     vk_put(page, "\">");
     put_rules(page, "fine", width, height);

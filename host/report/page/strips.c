@@ -10,6 +10,8 @@ enum {
     MOST_LEADS = 2,
     TALLEST_LEAD_MM = 45,
     WHOLE_STRIP_MM = 135, /* What one page can spare. */
+    LEADS_MM = 75,        /* Of which the standard leads take this. */
+    LOWEST_ROW_MM = 15,
     TYPICAL_TRIES = 64,
     MOST_SYMPTOMS = 12,
     LEAD_IN_S = 2 /* Shown before an episode that is longer than the strip. */
@@ -52,12 +54,15 @@ static double fit_leads(const vk_trace *traces, size_t count, vk_fit *fits) {
     return height_mm;
 }
 
+double vk_strip_start_s(const vk_page *page, double middle_s) {
+    return fmax(fmin(middle_s - HALF_ROW_S, page->recording->duration_s - VK_ROW_S), 0);
+}
+
 /* Shows a stretch, or its beginning. With a tone, a bar along the top marks it. */
 static void put_strip(const vk_page *page, const char *title, vk_range stretch_s, const char *tone) {
-    const double wanted_s = fmax((stretch_s.low + stretch_s.high) / 2 - HALF_ROW_S, 0);
     const bool fits_whole = stretch_s.high - stretch_s.low < VK_ROW_S - 1;
-    const double from_s =
-        fmax(fmin(fits_whole ? wanted_s : stretch_s.low - LEAD_IN_S, page->recording->duration_s - VK_ROW_S), 0);
+    const double from_s = vk_strip_start_s(page, fits_whole ? (stretch_s.low + stretch_s.high) / 2
+                                                            : stretch_s.low - LEAD_IN_S + HALF_ROW_S);
     const vk_channel *leads[MOST_LEADS];
     vk_trace traces[MOST_LEADS];
     vk_fit fits[MOST_LEADS] = {{0}};
@@ -98,19 +103,26 @@ static double noise_around(const vk_results *results, double time_s, bool plain)
     return end > first ? sum / (double)(end - first) : UINT8_MAX;
 }
 
-/* A clean moment near the mean rate: a beat a minute away from it costs as much as two steps of noise. */
-static void put_typical(const vk_page *page) {
-    const vk_results *results = page->results;
+static double rate_around(const vk_results *results, double time_s) {
+    return vk_heart_rate_between(results, time_s - HALF_ROW_S, time_s + HALF_ROW_S);
+}
+
+/* A beat a minute away from the mean rate costs as much as two steps of noise. */
+double vk_typical_moment_s(const vk_results *results) {
     const double mean_bpm = vk_results_number(results, "ecg.heart_rate_bpm");
-    double best_s = page->recording->duration_s / 2, best_bpm = NAN, least = INFINITY;
+    double best_s = results->recording->duration_s / 2, least = INFINITY;
     for (size_t i = 0; i < TYPICAL_TRIES && results->beat_count; i++) {
         const double time_s = results->beats[results->beat_count * i / TYPICAL_TRIES].time_s;
-        const double bpm = vk_heart_rate_between(results, time_s - HALF_ROW_S, time_s + HALF_ROW_S);
-        const double cost = 2 * fabs(bpm - mean_bpm) + noise_around(results, time_s, true);
-        if (cost < least) least = cost, best_s = time_s, best_bpm = bpm;
+        const double cost = 2 * fabs(rate_around(results, time_s) - mean_bpm) + noise_around(results, time_s, true);
+        if (cost < least) least = cost, best_s = time_s;
     }
-    put_strip(page, isnan(best_bpm) ? "The middle of the recording" : vk_say("Typical, %.0f bpm", best_bpm).text,
-              moment(best_s), NULL);
+    return best_s;
+}
+
+static void put_typical(const vk_page *page) {
+    const double time_s = vk_typical_moment_s(page->results), bpm = rate_around(page->results, time_s);
+    put_strip(page, isnan(bpm) ? "The middle of the recording" : vk_say("Typical, %.0f bpm", bpm).text, moment(time_s),
+              NULL);
 }
 
 static void put_extreme(const vk_page *page, const char *title, const char *key) {
@@ -192,11 +204,13 @@ void vk_put_whole_strip(const vk_page *page) {
     const vk_channel *lead = first_lead(page);
     const double duration_s = page->recording->duration_s, rows = fmax(ceil(duration_s / VK_ROW_S - 0.02), 1);
     vk_trace trace = vk_trace_read(page->recording, lead, 0, duration_s);
-    const double most_mm = fmin(VK_SQUARE_MM * floor(WHOLE_STRIP_MM / rows / VK_SQUARE_MM), TALLEST_LEAD_MM);
+    const double room_mm = vk_has_limb_leads(page) ? WHOLE_STRIP_MM - LEADS_MM : WHOLE_STRIP_MM;
+    const double most_mm =
+        fmax(fmin(VK_SQUARE_MM * floor(room_mm / rows / VK_SQUARE_MM), TALLEST_LEAD_MM), LOWEST_ROW_MM);
     /* As on any ECG paper, a tall wave may reach into the next row. */
     const vk_fit fit = vk_fit_range(vk_trace_range(&trace), trace.in_mv, trace.in_mv ? 1.5 * most_mm : most_mm - 3);
     const double needed_mm = VK_SQUARE_MM + fit.above_mm + fit.below_mm, pitch_mm = fmin(needed_mm, most_mm);
-    vk_put(page, "<section id=\"strip\">");
+    vk_begin_section(page, "strip", NULL);
     vk_paper_begin(page, vk_say("Lead %s", lead->name).text, vk_say_scale(fit, VK_MM_PER_S).text, VK_PAPER_MM,
                    (rows - 1) * pitch_mm + needed_mm);
     for (int i = 0; i < rows; i++) {

@@ -23,13 +23,15 @@ static const char TEXT[] =
     "#findings .notable{color:var(--ink);font-weight:600}"
     ".notable:before{content:'';position:absolute;left:0;top:.47em;width:.5em;height:.5em;border-radius:50%;"
     "background:#d9822b}"
+    "#families figcaption{display:block}#families figcaption *{display:block}"
     "#warnings{padding:.7em 1em;border-radius:6px;background:#fdf5e6;font-size:.92em}"
     "#warnings h2{margin:0;padding:0;border:0;font-size:1em}#warnings ul{margin:0;padding-left:1.2em}"
     ".figures{display:grid;grid-template-columns:repeat(auto-fill,minmax(8.6em,1fr));gap:.6em 1em;margin:.8em 0;"
     "break-inside:avoid}.figures:empty{display:none}"
     ".figures dt{color:var(--soft);font-size:.84em}.figures dd{font-size:1.15em;font-weight:600}"
     ".figures small{color:var(--soft);font-size:.75em;font-weight:400}"
-    ".tiles{gap:.6em;margin:1.5em 0 0}.tiles div{padding:.65em .8em;border-radius:6px;background:#f1f6f6}"
+    ".tiles{grid-template-columns:repeat(auto-fit,minmax(8.6em,1fr));gap:.6em;margin:1.5em 0 0}.tiles "
+    "div{max-width:20em;padding:.65em .8em;border-radius:6px;background:#f1f6f6}"
     ".tiles dd{font-size:1.6em;line-height:1.25}.tiles small{font-size:.55em}"
     ".scroll{overflow-x:auto}table{width:100%;border-collapse:collapse;font-size:.87em;overflow-wrap:normal}"
     "th,td{padding:.22em .5em;text-align:right;white-space:nowrap}tr{break-inside:avoid}"
@@ -51,8 +53,9 @@ static const char DRAWINGS[] =
     ".level{color:var(--soft);stroke-width:1px;stroke-dasharray:3 4}"
     ".band{fill:currentColor;opacity:.17}.solid{fill:currentColor;opacity:.85}.tick{fill:currentColor;stroke-width:1px}"
     ".pair{display:grid;grid-template-columns:2fr 1fr;gap:0 1.5em;break-inside:avoid}"
-    ".lanes{margin:0 1em 1.8em 2.7em;break-inside:avoid}.lanes svg{height:.75em;overflow:visible}"
-    ".lanes>svg{background:#f4f6f7}"
+    ".tall>div>svg{height:16em}.few{stroke-width:4px}.overlaid{opacity:.6}"
+    ".lanes{padding:0 1em 1.6em 2.7em}.lanes figcaption{margin-left:-2.93em}"
+    ".lanes svg{height:.7em;overflow:visible;background:#f1f4f5}.lanes .axis{height:.3em;background:none}"
     ".lanes p{display:flex;flex-wrap:wrap;justify-content:space-between;gap:0 1em;margin:.5em 0 .1em;font-size:.84em}"
     ".lanes span+span{color:var(--soft)}"
     ".paper figcaption{justify-content:space-between}"
@@ -70,7 +73,7 @@ static const char PHONE[] =
     "h1{font-size:1.55em}.wide,.fine{display:none}.pair{display:block}.square{max-width:19em}"
     "#findings dl{display:block}#findings dt{margin-top:.6em;font-size:.87em}#findings dd{padding-left:.87em}"
     ".paper:not(.part) svg{font-size:105px}.paper:not(.part) .bold{stroke:#f3d2ce;stroke-dasharray:7 93}"
-    ".trace{stroke-width:.9px}.part{width:calc(var(--mm)*3.8px)}.part svg{font-size:64px}.lanes{margin-right:1em}}";
+    ".trace{stroke-width:.9px}.part{width:calc(var(--mm)*3.8px)}.part svg{font-size:64px}}";
 
 static const char PRINT[] =
     "@page{size:A4;margin:12mm 12mm 13mm}"
