@@ -30,9 +30,9 @@ def write_weights(weights: Weights) -> None:
         values = np.rint(np.pad(rows, ((0, 0), (0, WIDTH - rows.shape[1]))) / step).astype(int).ravel()
         lines = [",".join(map(str, values[at:at + 3 * WIDTH])) for at in range(0, len(values), 3 * WIDTH)]
         arrays.append(f"static const int8_t {name}[] = {{\n" + ",\n".join(lines) + "};\n")
-        parts.append(f"    {{{name}, sizeof {name}, {c_float(step)}}},\n")
+        parts.append(f"{{{name}, sizeof {name}, {c_float(step)}}}")
     write_table(ROOT / "host/analysis/waves/weights.c", "training/waves.py", "host/analysis/waves/network.h", *arrays,
-                "const vk_wave_weights vk_wave_weight_parts[VK_WAVE_WEIGHT_PARTS] = {\n" + "".join(parts) + "};\n")
+                "const vk_wave_weights vk_wave_weight_parts[VK_WAVE_WEIGHT_PARTS] = {\n" + ", ".join(parts) + "};\n")
 
 
 def analyse(header: Path, channel: int) -> np.ndarray:
@@ -72,7 +72,8 @@ def cross_validate(data: Path, folds: list[list[str]], networks: list[Weights]) 
         table = 1000 * np.vstack(parts)
         print(f"{name}: found {100 * np.isfinite(table).sum() / (~np.isnan(table)).sum():.1f} %")
         for mark, column in zip(MARKS, table.T):
-            print(f"  {mark[:-2]}: {column[np.isfinite(column)].mean():+.1f} +- {column[np.isfinite(column)].std():.1f} ms")
+            found = column[np.isfinite(column)]
+            print(f"  {mark[:-2]}: {found.mean():+.1f} +- {found.std():.1f} ms")
     for sinus, shares in p_shares.items():
         print(f"P waves in {len(shares)} strips of {'sinus rhythm' if sinus else 'AF'}: {100 * np.mean(shares):.1f} %")
 
@@ -86,7 +87,8 @@ def main() -> None:
     records = sorted(set(examples.records))
     folds = [records[fold::arguments.folds] for fold in range(arguments.folds)]
     if folds:
-        cross_validate(arguments.data, folds, [fit(examples, ~np.isin(examples.records, fold), STEPS) for fold in folds])
+        networks = [fit(examples, ~np.isin(examples.records, fold), STEPS) for fold in folds]
+        cross_validate(arguments.data, folds, networks)
     write_weights(fit(examples, np.ones(len(examples.records), dtype=bool), STEPS))
 
 

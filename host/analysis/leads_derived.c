@@ -143,7 +143,7 @@ static void add_lead(vk_recording *recording, deriver *self, const char *name, c
     if (like->anchor_count)
         lead->anchors = memcpy(vk_allocate(like->anchor_count, sizeof(vk_anchor)), like->anchors,
                                like->anchor_count * sizeof(vk_anchor));
-    for (size_t input = 0; input < self->input_count; input++)
+    for (size_t input = 0; input < MOST_INPUTS && input < self->input_count; input++)
         self->leads[self->lead_count].weights[input] =
             weights[input] * vk_channel_count_in(&self->inputs[input], "uV") / vk_channel_count_in(like, "uV");
     self->leads[self->lead_count++].source = lead->source;
