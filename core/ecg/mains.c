@@ -40,7 +40,7 @@ static phasor plus(phasor a, float weight, phasor b) { return (phasor){a.re + we
 static float power(phasor a) { return a.re * a.re + a.im * a.im; }
 
 static vk_mains_rotor rotor_at(float step) {
-    const float one = 1 << ROTOR_BITS;
+    const float one = (float)(1 << ROTOR_BITS);
     return (vk_mains_rotor){1 << ROTOR_BITS, 0, vk_round(one * vk_cosf(step)), vk_round(one * vk_sinf(step))};
 }
 
@@ -67,7 +67,7 @@ vk_status vk_mains_init(vk_mains *mains, uint32_t rate_millihertz) {
     if (!vk_trace_takes(rate_millihertz)) return VK_ERR_RATE;
     *mains = (vk_mains){.rate_hz = (float)rate_millihertz / 1000};
     mains->group_size = (uint16_t)vk_max(1, (int32_t)mains->rate_hz / GROUP_RATE_HZ);
-    mains->block_size = (uint16_t)vk_round(BLOCK_S * mains->rate_hz / mains->group_size);
+    mains->block_size = (uint16_t)vk_round(BLOCK_S * mains->rate_hz / (float)mains->group_size);
     start_block(mains);
     return VK_OK;
 }
@@ -125,15 +125,15 @@ static hum find_hum(const vk_mains *mains, const vk_mains_watch *watch, float no
     if (usable < FEWEST_BLOCKS) return (hum){.power = 0};
     for (int k = 0; k < VK_MAINS_BLOCKS; k++) weights[k] = watch->blocks[k].weight / total;
 
-    const float samples = (float)mains->block_size * mains->group_size, step = step_of(mains, nominal_hz);
+    const float samples = (float)mains->block_size * (float)mains->group_size, step = step_of(mains, nominal_hz);
     const float drift = find_drift(watch, weights, step * samples), drift_hz = drift / samples / step * nominal_hz;
     if (!(fabsf(drift_hz) <= WIDEST_DRIFT_HZ)) return (hum){.power = 0};
     phasor carried[VK_MAINS_BLOCKS];
     const phasor mean = carry(watch, weights, step * samples + drift, carried);
     for (int k = 0; k < VK_MAINS_BLOCKS; k++) scatter += weights[k] * power(plus(carried[k], -1, mean));
 
-    const float slope_gain = 1 - vk_cosf(step * mains->group_size);
-    const float share = power(mean) * slope_gain * mains->block_size * total / (float)usable;
+    const float slope_gain = 1 - vk_cosf(step * (float)mains->group_size);
+    const float share = power(mean) * slope_gain * (float)mains->block_size * total / (float)usable;
     if (power(mean) < LEAST_STEADINESS * scatter || share < LEAST_SHARE) return (hum){.power = 0};
     /* A fit at the nominal frequency gives the phase of the block's middle. */
     return (hum){times(mean, unit(-drift / 2)), nominal_hz + drift_hz, power(mean)};

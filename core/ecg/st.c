@@ -139,7 +139,7 @@ static void measure_beat(vk_st *st, int64_t time_us) {
     float points[VK_ST_POINTS], steepest = 0;
     if (!read_beat(st, time_us, points) || time_us < st->window * WINDOW_US) return;
     if (st->shape_count < SHAPE_BEATS) st->shape_count++;
-    const float share = 1.0f / st->shape_count;
+    const float share = 1 / (float)st->shape_count;
     for (int k = 0; k < VK_ST_POINTS; k++) st->shape_uv[k] += share * (points[k] - st->shape_uv[k]);
     for (int k = PEAK - 2 * QRS_CORE; k < PEAK + 2 * QRS_CORE; k++)
         steepest = vk_maxf(steepest, fabsf(st->shape_uv[k + 1] - st->shape_uv[k]));

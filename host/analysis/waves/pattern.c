@@ -47,7 +47,7 @@ void vk_pattern_make(vk_pattern *pattern, const float *beat, float from, float t
 }
 
 static vk_pattern_fit project(const vk_pattern *pattern, const float *samples) {
-    float signal[VK_PATTERN_LONGEST], parts[4];
+    float signal[VK_PATTERN_LONGEST] = {0}, parts[4];
     for (int n = 0; n < pattern->count; n++) signal[n] = samples[n] - samples[0];
     for (int part = 0; part < 4; part++) parts[part] = dot(signal, pattern->basis[part], pattern->count);
     const float power = dot(signal, signal, pattern->count) - parts[LEVEL] * parts[LEVEL] - parts[TILT] * parts[TILT];
