@@ -69,7 +69,7 @@ static void add_stamp(vk_vkr_stream *stream, vk_anchor stamp) {
     vk_channel *clock = &stream->clock;
     vk_anchor *last = clock->anchor_count > 0 ? &clock->anchors[clock->anchor_count - 1] : NULL;
     if (last && (stamp.sample <= last->sample || stamp.time_s <= last->time_s)) return;
-    if (clock->anchor_count >= 2) {
+    if (last && last > clock->anchors) {
         const vk_anchor *from = last - 1;
         double frames = (double)(last->sample - from->sample), span_s = last->time_s - from->time_s;
         stream->fastest = fmax(stream->fastest, (span_s - tolerance_s(clock)) / frames);
