@@ -2,10 +2,8 @@
 
 #include <math.h>
 
-#include "core/dsp/order.h"
-
-enum { NEIGHBOURS = 5, MOST_MERGED = 3 };
-#define ALIKE_WITHIN 0.2
+enum { NEIGHBOURS = 3 };
+#define ALIKE_WITHIN 0.125
 
 #define LONGEST_INTERVAL_S 6.0 /* A list cannot tell a longer pause from a sensor that lost touch. */
 #define SMALLEST_GAP_S 0.05    /* Below this, a time stamp differs from the sum of the intervals by rounding. */
@@ -21,21 +19,15 @@ static void add_interval(vk_results *results, double start_s, double end_s) {
     if (end_s > last_s) vk_results_add_beat(results, end_s, 'N', is_gap);
 }
 
-/* Whether most of the intervals around a beat's own are alike, and that is a whole number of them. */
+/* As long as the two intervals beside it together, and far longer than those around it, as none in bigeminy is. */
 static bool is_merged(const vk_results *results, size_t beat) {
-    const vk_found_beat *beats = results->beats;
-    double own_s = beats[beat].time_s - beats[beat - 1].time_s;
-    size_t first = beat > NEIGHBOURS ? beat - NEIGHBOURS : 1, count = 0, alike = 0, short_ones = 0;
-    float around_s[2 * NEIGHBOURS];
-    for (size_t i = first; i <= beat + NEIGHBOURS && i < results->beat_count; i++) {
-        if (i == beat || beats[i].follows_gap) continue;
-        around_s[count] = (float)(beats[i].time_s - beats[i - 1].time_s);
-        short_ones += around_s[count++] < own_s / (2 - ALIKE_WITHIN);
-    }
-    if (count < NEIGHBOURS || 3 * short_ones < count) return false;
-    double usual_s = vk_quantile(around_s, count, 0.4f), times = own_s / usual_s;
-    for (size_t i = 0; i < count; i++) alike += fabs(around_s[i] / usual_s - 1) < ALIKE_WITHIN / 2;
-    return 2 * alike > count && times > 1.5 && times < MOST_MERGED + 0.5 && fabs(times - round(times)) < ALIKE_WITHIN;
+    if (beat < NEIGHBOURS + 1 || beat + NEIGHBOURS >= results->beat_count) return false;
+    const vk_found_beat *own = &results->beats[beat];
+    double own_s = own->time_s - own[-1].time_s, before_s = own[-1].time_s - own[-2].time_s,
+           after_s = own[1].time_s - own->time_s;
+    double around_s = (own[NEIGHBOURS].time_s - own[-NEIGHBOURS - 1].time_s - own_s) / (2 * NEIGHBOURS);
+    return fabs(own_s / (before_s + after_s) - 1) < ALIKE_WITHIN && fabs(before_s - after_s) < ALIKE_WITHIN * own_s &&
+           own_s > 1.6 * around_s;
 }
 
 static void set_aside_merged(vk_results *results) {
@@ -44,7 +36,7 @@ static void set_aside_merged(vk_results *results) {
         if (!results->beats[i].follows_gap && is_merged(results, i)) results->beats[i].follows_gap = true, count++;
     if (count > 0)
         vk_warn(&results->recording->warnings,
-                "%zu of the intervals are two or three times as long as those around them, and are left out: "
+                "%zu of the intervals are twice as long as those around them, and are left out: "
                 "the sensor probably missed a beat, though a list cannot tell that from a beat that the heart skipped",
                 count);
 }

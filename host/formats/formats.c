@@ -63,7 +63,7 @@ static bool recognise(const char *path, const vk_format **format, vk_error *erro
 
 static bool measure(vk_recording *recording, vk_error *error) {
     const char *path = recording->paths[0];
-    bool has_samples = false;
+    bool has_samples = false, states_end = recording->duration_s > 0;
     for (size_t i = 0; i < recording->channel_count; i++) {
         vk_channel *channel = &recording->channels[i];
         if (channel->kind == VK_KIND_INTERVALS && channel->rate_hz > 0)
@@ -72,8 +72,9 @@ static bool measure(vk_recording *recording, vk_error *error) {
         if (!(channel->rate_hz <= VK_HIGHEST_RATE_HZ && vk_channel_true_rate(channel) <= 2 * VK_HIGHEST_RATE_HZ))
             return vk_fail(error, "%s: %s has %.6g samples a second, and the limit is %d; check the rate and its unit",
                            path, channel->name, vk_channel_true_rate(channel), VK_HIGHEST_RATE_HZ);
-        if (channel->rate_hz > 0)
-            recording->duration_s = fmax(recording->duration_s, vk_channel_time(channel, (double)channel->count));
+        /* The last value of a slow channel does not outlast an end that the file states. */
+        double end_s = vk_channel_time(channel, (double)channel->count - (states_end && channel->rate_hz < 1));
+        if (channel->rate_hz > 0) recording->duration_s = fmax(recording->duration_s, end_s);
         has_samples = has_samples || channel->count > 0;
     }
     if (!has_samples && recording->mark_count == 0)

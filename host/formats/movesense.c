@@ -40,7 +40,7 @@ static void finish_packet(reader *in) {
 static void take_number(reader *in, const char *text) {
     bool is_sample = strcmp(in->key, "Samples") == 0 && in->open.count < MOST_PACKET_SAMPLES;
     double number;
-    if (!vk_parse_number(text, is_sample ? &in->layout.columns[1].style : &(vk_number_style){.has_fractions = true},
+    if (!vk_parse_number(text, is_sample ? &in->layout.columns[1].style : &(vk_number_style){.decimal_sign = '.'},
                          &number))
         return;
     if (is_sample) in->open.samples[in->open.count++] = number;
@@ -91,7 +91,7 @@ static bool open_file(vk_recording *recording, const char *path, const vk_open_o
                  .clock_ms = NAN,
                  .clock_us = NAN};
     vk_layout_add_column(&in.layout, "time_ms");
-    vk_layout_add_column(&in.layout, "ecg")->style.has_fractions = true;
+    vk_layout_add_column(&in.layout, "ecg")->style.decimal_sign = '.';
     vk_input input;
     bool read = vk_input_open(&input, path, error) && read_packets(&in, &input, error);
     if (in.layout.columns[1].style.decimals > 0)

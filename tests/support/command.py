@@ -41,6 +41,13 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(len(lines), 1, lines)
         return lines[0]
 
+    def assertListEqual(self, first, second, msg=None):
+        """Names the first difference: unittest takes minutes to show all those of two long lists."""
+        for place, (a, b) in enumerate(zip(first, second)):
+            if a != b:
+                self.assertEqual(a, b, msg or f"at {place}")
+        self.assertEqual(len(first), len(second), msg)
+
     def write(self, name, content):
         """Text as UTF-8 with its line ends as they are, or bytes."""
         (self.folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())

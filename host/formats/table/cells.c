@@ -74,7 +74,7 @@ static size_t thousands_mark(const char *at, char earlier_mark, vk_number_style 
                                                         : *at && strchr(".,'\xA0", *at);
     if (size == 0 || !has_three_digits(at + size) || (earlier_mark && *at != earlier_mark)) return 0;
     bool is_sure = (*at != '.' && *at != ',') || earlier_mark || (at[4] && strchr(".,", at[4]) && is_digit(at[5]));
-    return is_sure || (style->has_hundreds && !style->has_fractions) ? size : 0;
+    return is_sure || (style->has_hundreds && *at != style->decimal_sign) ? size : 0;
 }
 
 static double scale(double number, int exponent) {
@@ -97,10 +97,10 @@ static const char *scan_number(const char *at, vk_number_style *style, double *n
         for (size_t size; (size = thousands_mark(at, mark, style)); whole += take_digits(&at, &read))
             mark = *at, at += size;
     }
-    if (*at == '.' || *at == ',') {
-        at++;
+    if (*at == '.' || (*at == ',' && is_digit(at[1]))) {
+        char sign = *at++;
         decimals = take_digits(&at, &read);
-        if (decimals != 3 || whole > 3 || *first == '0') style->has_fractions = true;
+        if (decimals != 3 || whole > 3 || *first == '0') style->decimal_sign = sign;
     } else if (whole == 3) {
         style->has_hundreds = true;
     }

@@ -14,9 +14,9 @@ size_t vk_split_cells(char *line, char delimiter, char **cells, size_t most);
 
 /* What a column's numbers have looked like so far, which tells 1,012 from 1.012. Starts zeroed. */
 typedef struct {
-    int decimals;       /* The most that any needed. */
-    bool has_fractions; /* Some separator cannot have marked thousands. */
-    bool has_hundreds;  /* Some whole number had three digits. */
+    int decimals;      /* The most that any needed. */
+    char decimal_sign; /* Once some separator cannot have marked thousands. */
+    bool has_hundreds; /* Some whole number had three digits. */
 } vk_number_style;
 
 /* A cell that is a number and nothing else, with a decimal point or comma. */

@@ -7,7 +7,7 @@
 #include "host/base/memory.h"
 #include "host/base/text.h"
 
-enum { PIECE_BYTES = 1 << 16, SNIFFED_BYTES = 256, PADDING = 8 };
+enum { PIECE_BYTES = 1 << 16, SNIFFED_BYTES = 256, PADDING = 8, GARBAGE = 32 };
 
 /* Without a byte-order mark, UTF-16 shows in the zeros of every other byte. */
 static vk_encoding encoding_of(const uint8_t *bytes, size_t size, int64_t *mark_size) {
@@ -40,7 +40,7 @@ bool vk_is_text(const uint8_t *bytes, size_t size) {
         odd += unit && zeros ? 8 : 0;
         zeros = unit == 0;
     }
-    return plain > 0 && odd <= plain / 2;
+    return plain > 0 && odd <= plain / 2 + GARBAGE;
 }
 
 void vk_lines_open(vk_lines *lines, const vk_input *input) {

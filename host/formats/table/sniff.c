@@ -174,8 +174,9 @@ static void read_header(vk_layout *layout, const vk_head *head, size_t width, ro
     bool is_meaningful = false;
     for (size_t c = 0; found && c < titles->count; c++) {
         vk_column *column = vk_layout_add_column(layout, titles->cells[c]);
+        if (!*column->title) column->role = VK_ROLE_SKIP;
         if (c < units->count) vk_column_set_unit(column, units->cells[c]);
-        is_meaningful = is_meaningful || column->kind != VK_KIND_UNKNOWN || column->role != VK_ROLE_VALUE;
+        is_meaningful = is_meaningful || column->kind != VK_KIND_UNKNOWN || column->role == VK_ROLE_TIME;
     }
     bool fits = layout->delimiter == ' ' ? layout->column_count == width
                                          : layout->column_count >= width || layout->column_count > 1;
@@ -237,7 +238,13 @@ static void learn_styles(vk_layout *layout, const vk_head *head, row *scratch) {
         for (size_t c = 0; c < scratch->count && c < layout->column_count; c++)
             vk_parse_number(scratch->cells[c], &layout->columns[c].style, &number);
     }
-    for (size_t c = 0; c < layout->column_count; c++) layout->columns[c].style.decimals = 0;
+    char sign = '\0';
+    for (size_t c = 0; c < layout->column_count && !sign; c++) sign = layout->columns[c].style.decimal_sign;
+    for (size_t c = 0; c < layout->column_count; c++) { /* A table has one decimal sign: the other marks thousands. */
+        vk_number_style *style = &layout->columns[c].style;
+        if (sign && !style->decimal_sign) *style = (vk_number_style){.decimal_sign = sign, .has_hundreds = true};
+        style->decimals = 0;
+    }
 }
 
 static bool sniff_rows(vk_layout *layout, const vk_head *head, row *scratch, vk_error *error) {

@@ -204,7 +204,10 @@ bool vk_wfdb_is_header(const vk_file_head *head) {
     vk_wfdb_header header = {0};
     double parts = 0, signals = 0;
     bool fits = next_line(&in) && read_record_line(&in, &header, &parts, &signals);
-    if (fits && !vk_path_has_extension(head->path, ".hea")) {
+    if (vk_path_has_extension(head->path,
+                              ".hea")) { /* A table may look as much like a header as a wrong header does. */
+        fits = fits || signals > 0;
+    } else if (fits) {
         const char *name = next_line(&in) ? next_field(&in) : "";
         const char *extension = vk_path_extension(name);
         fits = *name && (parts > 0 || (*extension && isalpha((unsigned char)extension[1]))) &&

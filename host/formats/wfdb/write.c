@@ -18,31 +18,46 @@ typedef struct {
     uint32_t sum;
 } tally;
 
-/* Format 16, 24 or 32: the narrowest that holds every sample above its mark for a missing one. */
-static int bytes_needed(const vk_frames *frames) {
-    int bytes = 2;
-    for (size_t i = 0; i < frames->lane_count; i++) {
-        int32_t lowest, highest;
-        vk_recording_extremes(frames->recording, frames->lanes[i].channel, &lowest, &highest);
-        while (bytes < 4 && (highest >= 1 << (8 * bytes - 1) || lowest <= -(1 << (8 * bytes - 1)))) bytes++;
-    }
-    return bytes;
+/* Puts a lane's samples in their places in the frames. False if one does not fit above the mark for a missing one. */
+static inline bool pack_lane(const vk_lane *lane, int64_t count, size_t width, uint8_t *to, size_t frame_bytes,
+                             uint32_t *sum) {
+    const uint32_t half = 1U << (8 * width - 1);
+    const int32_t *from = lane->samples;
+    const size_t lane_bytes = (size_t)lane->per_frame * width;
+    uint32_t total = *sum;
+    bool fits = true;
+    for (int64_t frame = 0; frame < count; frame++, to += frame_bytes)
+        for (size_t at = 0; at < lane_bytes; at += width, from++) {
+            uint32_t value = *from == VK_MISSING ? half : (uint32_t)*from;
+            fits &= *from == VK_MISSING || value + half - 1 < 2 * half - 1;
+            total += value;
+            for (size_t b = 0; b < width; b++) to[at + b] = (uint8_t)(value >> 8 * b);
+        }
+    *sum = total;
+    return fits;
 }
 
-static void write_samples(vk_frames *frames, int bytes, tally *tallies, FILE *file) {
-    const int32_t missing = (int32_t)(-((int64_t)1 << (8 * bytes - 1)));
-    for (int64_t first = 0, count; (count = vk_frames_read(frames, first)) > 0; first += count)
-        for (int64_t frame = 0; frame < count; frame++)
-            for (size_t i = 0; i < frames->lane_count; i++) {
-                const vk_lane *lane = &frames->lanes[i];
-                for (int turn = 0; turn < lane->per_frame; turn++) {
-                    int32_t sample = lane->samples[frame * lane->per_frame + turn];
-                    if (sample == VK_MISSING) sample = missing;
-                    if (first + frame + turn == 0) tallies[i].initial = sample;
-                    tallies[i].sum += (uint32_t)sample;
-                    vk_put_little_endian(file, sample, bytes);
-                }
-            }
+static bool write_samples(vk_frames *frames, size_t width, tally *tallies, FILE *file) {
+    size_t frame_bytes = 0;
+    for (size_t i = 0; i < frames->lane_count; i++) frame_bytes += (size_t)frames->lanes[i].per_frame * width;
+    uint8_t *bytes = vk_allocate((size_t)frames->window, frame_bytes);
+    bool fits = true;
+    for (int64_t first = 0, count; fits && !ferror(file) && (count = vk_frames_read(frames, first)) > 0;
+         first += count) {
+        uint8_t *to = bytes;
+        for (size_t i = 0; i < frames->lane_count && fits; i++) {
+            const vk_lane *lane = &frames->lanes[i];
+            if (first == 0)
+                tallies[i] = (tally){*lane->samples == VK_MISSING ? VK_MISSING >> (32 - 8 * width) : *lane->samples, 0};
+            fits = width == 2
+                       ? pack_lane(lane, count, 2, to, frame_bytes, &tallies[i].sum) /* The usual case, made quick. */
+                       : pack_lane(lane, count, width, to, frame_bytes, &tallies[i].sum);
+            to += (size_t)lane->per_frame * width;
+        }
+        fwrite(bytes, frame_bytes, (size_t)count, file);
+    }
+    free(bytes);
+    return fits;
 }
 
 static void write_start(const vk_recording *recording, FILE *file) {
@@ -103,9 +118,9 @@ bool vk_wfdb_write(vk_recording *recording, const char *path, vk_error *error) {
                    (!has_marks || vk_recording_spares(recording, marks_path, error)) &&
                    vk_frames_plan(&frames, recording, 0, error) && vk_output_open(&data, data_path, error);
     if (written) {
-        int bytes = bytes_needed(&frames);
+        int bytes = 2; /* Format 16, 24 or 32: the narrowest that holds every sample. */
         tally *tallies = vk_allocate(frames.lane_count, sizeof *tallies);
-        write_samples(&frames, bytes, tallies, data.file);
+        for (; !write_samples(&frames, (size_t)bytes, tallies, data.file); bytes++) fseek(data.file, 0, SEEK_SET);
         if (!ferror(data.file)) remove(path);
         written = vk_output_commit(&data, error) &&
                   (!has_marks || vk_annotations_write(recording, marks_path, frames.fastest_hz, error)) &&

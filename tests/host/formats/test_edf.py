@@ -8,7 +8,7 @@ from command import CommandTest
 from signals import ecg_uv, write_wfdb
 
 
-def edf(records, onsets=None, **changes):
+def edf(records, onsets=None, /, **changes):
     """One ECG of four samples a record; with onsets, annotations too."""
     signals = [{"label": "ECG", "kind": "", "unit": "uV", "low": "-32768", "high": "32767", "dlow": "-32768",
                 "dhigh": "32767", "filter": "", "count": "4", "spare": ""}]

@@ -68,7 +68,7 @@ class Reading(CommandTest):
         data[25000] ^= 1
         self.write("r.dat", bytes(data))
         got = self.columns("r.hea", "--channels", "0")[1]
-        self.assertEqual(got.count(None), 4096)
+        self.assertIn(got.count(None), (4096, 8192))  # libFLAC may lose the next frame too, to find its place.
         self.assertTrue(all(a in (None, b) for a, b in zip(got, values[::2])))
 
     def test_several_rates_skew_offset_and_no_length(self):
