@@ -7,6 +7,7 @@
     PART(bq25120, 0, .always = true, .every_s = 30)                                                                    \
     PART(heart, 3 * sizeof(vk_beats_lead))                                                                             \
     PART(rhythm, 0)                                                                                                    \
+    PART(variability, 0)                                                                                               \
     PART(st, 3 * sizeof(vk_st_lead))                                                                                   \
     PART(card, 512 + 8192)                                                                                             \
     PART(button, 0)                                                                                                    \

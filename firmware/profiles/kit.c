@@ -12,6 +12,7 @@ static const vk_front_end front_end = {
     PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 1, .optional = true)                                                  \
     PART(heart, sizeof(vk_beats_lead))                                                                                 \
     PART(rhythm, 0)                                                                                                    \
+    PART(variability, 0)                                                                                               \
     PART(card, 512 + 8192, .optional = true)                                                                           \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \

@@ -12,6 +12,7 @@ static const vk_front_end front_end = {VK_CIRCUIT_SIXLEAD, .channels = {LEAD("I"
     PART(battery, 0, .always = true, .every_s = 60)                                                                    \
     PART(heart, 2 * sizeof(vk_beats_lead))                                                                             \
     PART(rhythm, 0)                                                                                                    \
+    PART(variability, 0)                                                                                               \
     PART(flash, 256 + 4096)                                                                                            \
     PART(button, 0)                                                                                                    \
     PART(light, 0)                                                                                                     \

@@ -38,9 +38,9 @@ static void apply_settings(vk_max30102_model *ppg, bool restart) {
     const double rate_hz = rates_hz[registers[SPO2] >> 2 & 7];
     const bool running = mode == 2 || mode == 3;
     if (restart) {
-        const int averaging_code = registers[FIFO_CONFIG] >> 5;
-        const int64_t period_ns =
-            vk_model_duration_ns(&ppg->model, (averaging_code < 5 ? 1 << averaging_code : 32) / rate_hz);
+        const int averaging_code = registers[FIFO_CONFIG] >> 5, pulses = averaging_code < 5 ? 1 << averaging_code : 32;
+        const int64_t period_ns = vk_model_duration_ns(&ppg->model, pulses / rate_hz);
+        ppg->span_ns = period_ns - period_ns / pulses;
         ppg->samples = (vk_ticker){running ? ppg->model.now_ns + period_ns : VK_NEVER_NS, period_ns};
     }
     const double led_ua = (registers[LED1_PA] + (mode == 3 ? registers[LED1_PA + 1] : 0)) * LED_MA_A_STEP * 1000;
@@ -68,8 +68,8 @@ static void sample(vk_max30102_model *ppg, int64_t time_ns) {
     const unsigned unused_bits = 3 - (registers[SPO2] & 3u);
     for (unsigned led = 0; led < colours(ppg); led++) {
         const vk_body_signal colour = led == ppg->swapped ? VK_BODY_RED : VK_BODY_INFRARED;
-        const double na = vk_optics_na(&ppg->model, colour, registers[LED1_PA + led] * LED_MA_A_STEP, time_ns,
-                                       ppg->samples.period_ns);
+        const double na =
+            vk_optics_na(&ppg->model, colour, registers[LED1_PA + led] * LED_MA_A_STEP, time_ns, ppg->span_ns);
         vk_optics_push(&ppg->fifo, (uint32_t)vk_quantise(na / range_na * FULL_SCALE, 0, FULL_SCALE - 1) >>
                                        unused_bits << unused_bits);
     }

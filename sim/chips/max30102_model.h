@@ -14,6 +14,7 @@ typedef struct {
     vk_optics_queue fifo; /* Only garbled_bytes: the runs of ones that some parts give. */
 
     vk_ticker samples;
+    int64_t span_ns; /* From the first pulse of a sample to its last. */
     int64_t resetting_until_ns;
     uint8_t registers[0x22];
 } vk_max30102_model;

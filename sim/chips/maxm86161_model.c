@@ -59,8 +59,9 @@ static void apply_settings(vk_maxm86161_model *ppg, bool restart) {
     while (registers[PPG_CONFIG_2] >> 3 > 0x0A && rate_hz(ppg) * sequence_s > 1) registers[PPG_CONFIG_2] -= 1 << 3;
     const bool running = slots && !(registers[SYSTEM] & 0x02);
     if (restart) {
-        const int64_t period_ns =
-            vk_model_duration_ns(&ppg->model, (1 << (registers[PPG_CONFIG_2] & 7)) / rate_hz(ppg));
+        const int pulses = 1 << (registers[PPG_CONFIG_2] & 7);
+        const int64_t period_ns = vk_model_duration_ns(&ppg->model, pulses / rate_hz(ppg));
+        ppg->span_ns = period_ns - period_ns / pulses;
         ppg->samples = (vk_ticker){running ? ppg->model.now_ns + period_ns : VK_NEVER_NS, period_ns};
     }
     double ua = registers[SYSTEM] & 0x04 && rate_hz(ppg) <= 256 ? LOW_POWER_UA_A_HZ * slots * rate_hz(ppg) : RUNNING_UA;
@@ -96,7 +97,7 @@ static void sample(vk_maxm86161_model *ppg, unsigned slot, int64_t time_ns) {
     const unsigned led = slot_led(ppg, slot);
     const double range_na = 4096 << (ppg->registers[PPG_CONFIG_1] >> 2 & 3);
     const double na = vk_optics_na(&ppg->model, led == LED_RED ? VK_BODY_RED : VK_BODY_INFRARED, led_ma(ppg, led),
-                                   time_ns, ppg->samples.period_ns);
+                                   time_ns, ppg->span_ns);
     if (ppg->fifo.count == DEPTH) vk_optics_drop(&ppg->fifo, 1);
     vk_optics_push(&ppg->fifo, (slot + 1) << VALUE_BITS |
                                    (uint32_t)vk_quantise(na / range_na * (1 << VALUE_BITS), 0, (1 << VALUE_BITS) - 1));

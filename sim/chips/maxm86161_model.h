@@ -11,6 +11,7 @@ typedef struct {
     vk_optics_queue fifo; /* The board may set garbled_bytes. */
 
     vk_ticker samples;
+    int64_t span_ns; /* From the first pulse of a sample to its last. */
     uint8_t registers[0x2B];
 } vk_maxm86161_model;
 

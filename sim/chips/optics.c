@@ -7,8 +7,8 @@
 
 enum { SIZE = sizeof((vk_optics_queue *)0)->items / sizeof(uint32_t), ITEM_BYTES = 3 };
 
-double vk_optics_na(vk_model *model, vk_body_signal colour, double led_ma, int64_t time_ns, int64_t period_ns) {
-    const double na_a_ma = vk_model_sense(model, colour, time_ns - period_ns / 2);
+double vk_optics_na(vk_model *model, vk_body_signal colour, double led_ma, int64_t time_ns, int64_t span_ns) {
+    const double na_a_ma = vk_model_sense(model, colour, time_ns - span_ns / 2);
     return (isnan(na_a_ma) ? STRAY_NA_A_MA : na_a_ma) * led_ma + NOISE_NA * vk_random_normal(&model->random);
 }
 

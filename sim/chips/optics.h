@@ -4,8 +4,8 @@
 
 #include "sim/chips/model.h"
 
-/* Photocurrent in nA with its noise, for a result that ends at time_ns and took period_ns: the light at its middle. */
-double vk_optics_na(vk_model *model, vk_body_signal colour, double led_ma, int64_t time_ns, int64_t period_ns);
+/* Photocurrent in nA with its noise, for the mean of pulses over span_ns up to time_ns: the light at its middle. */
+double vk_optics_na(vk_model *model, vk_body_signal colour, double led_ma, int64_t time_ns, int64_t span_ns);
 
 /* Results of three bytes each. */
 typedef struct {

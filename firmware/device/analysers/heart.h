@@ -5,6 +5,7 @@
 #include <vitalkit/af.h>
 #include <vitalkit/beats.h>
 #include <vitalkit/st.h>
+#include <vitalkit/variability.h>
 
 #include "firmware/device/state.h"
 
@@ -30,6 +31,13 @@ typedef struct {
     bool has_beats;
 } vk_rhythm_part;
 
+/* The variability of the heart's rate, five minutes at a time. */
+typedef struct {
+    vk_part part;
+    vk_variability analyser;
+    int64_t window_us;
+} vk_variability_part;
+
 /* Marks shifts of the ST segment. The room is a vk_st_lead for each lead that it is to watch. */
 typedef struct vk_st_part vk_st_part;
 
@@ -48,6 +56,6 @@ struct vk_st_part {
     int32_t interval_us; /* The one before. */
 };
 
-extern const vk_part_type vk_heart_type, vk_rhythm_type, vk_st_type;
+extern const vk_part_type vk_heart_type, vk_rhythm_type, vk_variability_type, vk_st_type;
 
 #endif

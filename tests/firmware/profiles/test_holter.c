@@ -293,6 +293,20 @@ static void the_card_lists_any_number_of_recordings_and_erases_them(void **state
     assert_false(memory.erasing);
 }
 
+static void it_works_out_the_variability_of_the_heart_s_rate(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", NULL);
+    vk_patient_beat beats[100];
+    const double origin_s = rig_start(r, VK_MODE_STORE, 60);
+    rig_run(r, 10);
+    assert_true(isnan(rig_vital(r, VK_VITAL_RMSSD)));
+    rig_run(r, 49.5);
+    const size_t count = vk_patient_beats(&r->patient, origin_s, origin_s + 57, beats, 100);
+    double squares = 0;
+    for (size_t i = 2; i < count; i++) squares += pow(beats[i].interval_s - beats[i - 1].interval_s, 2);
+    assert_near(rig_vital(r, VK_VITAL_RMSSD), 1000 * sqrt(squares / (double)(count - 2)), 1.5);
+}
+
 static void it_marks_st_depression_and_atrial_fibrillation(void **state) {
     (void)state;
     static const vk_patient_phase script[] = {
@@ -328,6 +342,7 @@ int main(void) {
         cmocka_unit_test(the_cable_wakes_it_charges_and_rules_out_measuring),
         cmocka_unit_test(the_led_shows_three_levels_and_an_empty_battery_ends_the_recording),
         cmocka_unit_test(the_card_lists_any_number_of_recordings_and_erases_them),
+        cmocka_unit_test(it_works_out_the_variability_of_the_heart_s_rate),
         cmocka_unit_test(it_marks_st_depression_and_atrial_fibrillation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
