@@ -15,8 +15,8 @@ enum {
     T_AFTER_END = 8
 };
 
-/* A mark that the network is less sure of than this is not given: 60, 60, 32, 40 and 72 ms. */
-static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 8, 10, 20};
+/* A mark that the network is less sure of than this is not given: 60 ms, and 72 for the T end. */
+static const float WIDEST_SPREAD[VK_BOUNDARIES] = {15, 15, 15, 15, 18};
 static const float LEAST_CHANCE = 0.2f;
 static const float LEAST_QRS_LIKENESS = 0.75f, QRS_GAIN_RANGE = 2;
 static const float LEAST_P_GAIN = 0.25f;

@@ -24,7 +24,8 @@ static void keep(void *user, const vk_st_event *event) {
 static events follow(const vk_patient_config *config, size_t seconds, size_t piece, double late_s) {
     static vk_patient_beat beats[MOST_BEATS];
     vk_patient *patient = patient_new(config);
-    const size_t count = seconds * RATE_HZ, beat_count = vk_patient_beats(patient, 0, seconds, beats, MOST_BEATS);
+    const size_t count = seconds * RATE_HZ,
+                 beat_count = vk_patient_beats(patient, 0, (double)seconds, beats, MOST_BEATS);
     int32_t *samples = patient_samples(patient, VK_BODY_ECG_2, RATE_HZ, count);
     for (size_t n = 0; n < count; n++) samples[n] += samples[n] == VK_MISSING ? 0 : OFFSET_UV;
     events found = {0};
@@ -44,7 +45,7 @@ static events follow(const vk_patient_config *config, size_t seconds, size_t pie
 static void a_sustained_shift_is_one_episode_of_its_size(void **state) {
     (void)state;
     for (int shift_uv = -200; shift_uv <= 200; shift_uv += 400) {
-        const vk_patient_phase phases[] = {{.seconds = 90}, {.seconds = 120, .st_uv = shift_uv}, {.seconds = 0}};
+        const vk_patient_phase phases[] = {{.seconds = 90}, {.seconds = 120, .st_uv = (float)shift_uv}, {.seconds = 0}};
         const vk_patient_config config = {
             .seed = 1, VK_PATIENT_SCRIPT(phases), .noise = {.mains_uv = 200, .muscle_uv = 20, .wander_uv = 150}};
         const events found = follow(&config, 300, 50, 3);
