@@ -19,12 +19,12 @@ from classes_examples import (CLASSES, UNLABELLED, Example, detect, examples, he
 from native import ROOT, Library
 from trees import c_array, c_float, write_table
 
-FOLDS = 10
+FOLDS = 5
 LEARNING_S = 300  # EC57 leaves them unscored.
 SPREAD = network.ONE / 2  # The standard deviation of an input.
 LARGEST_INPUT = 3 * network.ONE
 BATCH = 256
-KIND_WEIGHTS = {"recorded": 2.5, "second": 0.6}
+KIND_WEIGHTS = {"recorded": 2.5, "second": 1.5, "plain": 1.5}
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Recipe:
     class_weights: tuple[float, ...]
 
 
-EVIDENCE = Recipe(CLASSES, (64, 32), 3000, 0.2, 0.2, 0.1, 0.5, (1.5, 1, 1, 0.4, 0.5))
+EVIDENCE = Recipe(CLASSES, (64, 32), 4000, 0.2, 0.2, 0.1, 0.5, (1.2, 0.9, 1.6, 0.3, 0.3))
 TIMING = Recipe("NS", (24, 8), 3000, 0.05, 0.02, 0.05, 0.3, (1.5, 1))
 
 
@@ -131,10 +131,11 @@ def validate_evidence(data: Path, found: list[Example]) -> Iterator[tuple[str, C
         detected = detect(lead, wfdb.read_annotations(header).flutter())
         odds = np.zeros((len(example.asked), len(CLASSES)))
         odds[example.asked] = model.odds(example.features)
-        labels, times_us = detected.classify(odds)[1], detected.beats[:, 0]
+        (streamed, labels), times_us = detected.classify(odds)[1], detected.beats[:, 0]
         on_host = np.where((labels == "S") & in_af(times_us, labels), "N", labels)
         scored, missed = times_us >= LEARNING_S * 1e6, lead.labels[detected.missed & (lead.times_s >= LEARNING_S)]
-        for name, called in (("V", labels), ("S", on_host), ("S without the AF pass", labels), ("F", labels)):
+        for name, called in (("V", on_host), ("S", on_host), ("F", on_host), ("V as streamed", streamed),
+                             ("S as streamed", streamed)):
             counts = tally(name[0], detected.truth[scored], called[scored]) + Counter(missed=np.sum(missed == name[0]))
             yield f"{example.database} {name}", counts
 

@@ -20,10 +20,10 @@ ARTEFACT, UNLABELLED = "Q", "?"
 
 @cache
 def product() -> Library:
-    ours = "classes cutter evidence families shape timing".split()
+    ours = "classes cutter evidence families label shape timing".split()
     detector = ROOT.glob("core/ecg/beat*.c")
     return Library("training/classes_probe.c", *detector, *(f"core/ecg/{name}.c" for name in ours),
-                   *ROOT.glob("core/dsp/*.c"))
+                   *ROOT.glob("core/dsp/*.c"), "host/analysis/hindsight.c", "host/base/memory.c")
 
 
 @dataclass
@@ -44,13 +44,13 @@ class Detected:
     missed: np.ndarray  # Of each reference beat.
 
     def classify(self, odds: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Features, and the labels that follow from the given odds."""
+        """Features, and the labels that follow from the given odds: a row as streamed, and a row after hindsight."""
         count = len(self.beats)
         features = np.zeros((count, product().call("vk_probe_feature_count", 0)), np.float32)
-        labels = np.zeros(count, "S1")
+        labels = np.zeros((count, 2), "S1")
         odds = np.zeros((count, len(CLASSES))) if odds is None else odds
         product().call("vk_probe_classify", *_signal(self.lead), count, self.beats, features, odds.astype("f"), labels)
-        return features, labels.astype("U1")
+        return features, labels.astype("U1").T
 
 
 def _signal(lead: Lead) -> tuple[int, int, np.ndarray]:

@@ -1,13 +1,16 @@
 /* Lets training/classes.py run the product's own code on arrays. It takes the place of core/ecg/class_model.c, to keep
  * what the network is asked and to answer with the script's odds. Every array has a row for each beat. */
+#include <stdlib.h>
 #include <string.h>
 
 #include <vitalkit/beats.h>
 #include <vitalkit/classes.h>
 
 #include "core/ecg/class_model.h"
+#include "host/analysis/hindsight.h"
 
 static int beat;
+static vk_kinship *families;
 static float (*asked)[VK_EVIDENCE_FEATURES], (*answers)[VK_CLASS_COUNT];
 
 int vk_probe_feature_count(int timing_only) { return timing_only ? VK_TIMING_FEATURES : VK_EVIDENCE_FEATURES; }
@@ -35,13 +38,21 @@ int vk_probe_detect(int rate_millihertz, int count, const int32_t *samples, int6
     return beat;
 }
 
-static void keep_label(void *user, const vk_classes_event *event) { ((char *)user)[beat++] = event->label; }
+static void keep_label(void *user, const vk_classes_event *event) {
+    ((vk_found_beat *)user)[beat].label = event->label;
+    families[beat++] = (vk_kinship){event->family, event->absorbed};
+}
 
-/* As the host does: the beginning once to learn, then the whole. The features of a plain beat stay 0. */
+/* As the host does: the beginning once to learn, then the whole. The features of a plain beat stay 0. Each beat gets
+ * two labels: the classifier's, and the one after hindsight. */
 void vk_probe_classify(int rate_millihertz, int count, const int32_t *samples, int beat_count, int64_t (*beats)[2],
-                       float (*features)[VK_EVIDENCE_FEATURES], float (*odds)[VK_CLASS_COUNT], char *labels) {
+                       float (*features)[VK_EVIDENCE_FEATURES], float (*odds)[VK_CLASS_COUNT], char (*labels)[2]) {
+    vk_found_beat *found = calloc((size_t)beat_count + 1, sizeof *found);
+    families = calloc((size_t)beat_count + 1, sizeof *families);
+    for (int i = 0; i < beat_count; i++)
+        found[i] = (vk_found_beat){.time_s = (double)beats[i][0] / 1e6, .follows_gap = beats[i][1]};
     vk_classes classes;
-    vk_classes_init(&classes, &(vk_classes_config){(uint32_t)rate_millihertz, keep_label, labels});
+    vk_classes_init(&classes, &(vk_classes_config){(uint32_t)rate_millihertz, keep_label, found});
     asked = features;
     answers = odds;
     for (int pass = 0; pass < 2; pass++) {
@@ -57,6 +68,11 @@ void vk_probe_classify(int rate_millihertz, int count, const int32_t *samples, i
         vk_classes_flush(&classes);
         vk_classes_rewind(&classes);
     }
+    for (int i = 0; i < beat_count; i++) labels[i][0] = found[i].label;
+    vk_review_families(found, families, (size_t)beat_count);
+    for (int i = 0; i < beat_count; i++) labels[i][1] = found[i].label;
+    free(found);
+    free(families);
 }
 
 /* Beat n ends interval n. */

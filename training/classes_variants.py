@@ -1,6 +1,6 @@
 """Variants of the labelled recordings, so that a few dozen people stand for many: other leads, rates, noise, rhythms."""
 from dataclasses import dataclass, replace
-from typing import Iterator
+from typing import Callable, Iterator
 
 import numpy as np
 from scipy.signal import butter, sosfilt
@@ -94,19 +94,28 @@ def with_runs(lead: Lead, label: str, random: np.random.Generator, count: int = 
     return _spliced(lead, np.array(order), np.array(intervals_s))
 
 
-def with_paroxysms(lead: Lead, random: np.random.Generator) -> Lead | None:
-    """Spells of supraventricular tachycardia, made of the person's own atrial beats."""
-    ectopic = _pool(lead, "S")
+def _with_spells(lead: Lead, label: str, pace_s: Callable[[float], float], random: np.random.Generator) -> Lead | None:
+    ectopic = _pool(lead, label)
     if len(ectopic) < 10:
         return None
     own_s = np.diff(lead.times_s, prepend=0)
     order, intervals_s = [], []
-    for start in random.integers(1, len(own_s) - 80, 4):
-        usual, length = start + np.arange(random.integers(20, 70)), round(5 * 25 ** random.random())
-        fast_s = min(random.uniform(0.33, 0.58), 0.75 * own_s[usual].mean())
+    for start in random.integers(1, len(own_s) - 150, 4):
+        usual, length = start + np.arange(random.integers(50, 150)), round(4 * 60 ** random.random())
+        evenness = random.normal(1, random.uniform(0.005, 0.04), length)
         order += [usual, ectopic.take(random.integers(len(ectopic)) + np.arange(length), mode="wrap")]
-        intervals_s += [own_s[usual], fast_s * random.normal(1, random.uniform(0.005, 0.04), length)]
+        intervals_s += [own_s[usual], pace_s(own_s[usual].mean()) * evenness]
     return _spliced(lead, np.concatenate(order), np.concatenate(intervals_s))
+
+
+def with_ventricular_rhythm(lead: Lead, random: np.random.Generator) -> Lead | None:
+    """Spells in which the ventricles lead, at any rate from an escape rhythm's to a tachycardia's."""
+    return _with_spells(lead, "V", lambda usual_s: usual_s * random.uniform(0.5, 1.4), random)
+
+
+def with_paroxysms(lead: Lead, random: np.random.Generator) -> Lead | None:
+    """Spells of supraventricular tachycardia, made of the person's own atrial beats."""
+    return _with_spells(lead, "S", lambda usual_s: min(random.uniform(0.33, 0.58), 0.75 * usual_s), random)
 
 
 def _mean_beat(lead: Lead, offsets_s: np.ndarray) -> np.ndarray:
@@ -155,7 +164,7 @@ def variants(first: Lead, second: Lead, noises: np.ndarray, random: np.random.Ge
     def turned(angle: float) -> Lead:
         return replace(first, samples_mv=np.cos(angle) * first.samples_mv + np.sin(angle) * second.samples_mv)
 
-    for kind in ["plain"] * 4 + ["S"] * 4 + ["V", "V", "block", "block", "paroxysm", "bundle"] + ["strip"] * 30:
+    for kind in ["plain"] * 4 + ["S"] * 4 + ["V", "V", "block", "block", "paroxysm", "paroxysm", "ventricular", "bundle"] + ["strip"] * 30:
         angle = random.uniform(0, np.pi) if random.random() < 0.4 else random.normal(0, 0.3)
         lead: Lead | None = turned(angle) if kind != "strip" else first
         assert lead
@@ -165,6 +174,8 @@ def variants(first: Lead, second: Lead, noises: np.ndarray, random: np.random.Ge
             lead = with_block(lead, random)
         elif kind == "paroxysm":
             lead = with_paroxysms(lead, random)
+        elif kind == "ventricular":
+            lead = with_ventricular_rhythm(lead, random)
         elif kind == "bundle":
             lead = with_bundle_block(lead.part(0, 600), turned(angle + random.uniform(0.5, 2.6)), random)
         elif kind == "strip":

@@ -2,18 +2,14 @@
 
 #include <string.h>
 
-#include "core/ecg/class_model.h"
 #include "core/ecg/cutter.h"
 #include "core/ecg/intake.h"
+#include "core/ecg/label.h"
 
 enum {
     MOST_WAITING = 4, /* Beats whose T wave is still to come: half a second of them. */
-    LEAN_BEATS = 8,
     LONGEST_US = VK_TIMING_LONGEST_MS * 1000
 };
-
-/* In log odds: how much it counts that the last beats of a family were all called ventricular, or none was. */
-static const float FAMILY_SAY = 1.2f;
 
 typedef struct {
     int64_t time_us;
@@ -35,24 +31,10 @@ _Static_assert(sizeof(classifier) <= sizeof(vk_classes), "vk_classes must hold t
 
 static classifier *private_of(vk_classes *classes) { return (classifier *)(void *)classes; }
 
-static char choose_label(const float *features, const vk_family *family) {
-    float odds[VK_CLASS_COUNT];
-    vk_class_odds(features, odds);
-    odds[VK_CLASS_V] += FAMILY_SAY * family->ventricular_lean;
-    int best = VK_CLASS_N;
-    for (int class = VK_CLASS_S; class < VK_CLASS_COUNT; class ++)
-        if (odds[class] > odds[best]) best = class;
-    return "NSVFQ"[best];
-}
-
 static void label_oldest(classifier *self) {
     const vk_seen_beat *beat = vk_evidence_beat(&self->evidence, --self->held);
-    vk_classes_event event = {.time_us = beat->time_us, .label = beat->family ? 'N' : 'Q', .family = beat->family};
-    float features[VK_EVIDENCE_FEATURES];
-    vk_family *family;
-    if (vk_evidence_weigh(&self->evidence, self->held, &family, features)) event.label = choose_label(features, family);
-    if (family)
-        family->ventricular_lean += ((event.label == 'V' ? 1.0f : -1.0f) - family->ventricular_lean) / LEAN_BEATS;
+    const vk_classes_event event = {beat->time_us, vk_label_beat(&self->evidence, self->held), beat->family,
+                                    beat->absorbed};
     self->config.sink(self->config.user, &event);
 }
 

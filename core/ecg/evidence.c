@@ -23,10 +23,12 @@ void vk_evidence_add(vk_evidence *evidence, int64_t time_us, uint32_t interval_m
     evidence->newest = (uint8_t)((evidence->newest + 1) % VK_EVIDENCE_BEATS);
     vk_seen_beat *beat = &evidence->beats[evidence->newest];
     beat->time_us = time_us;
-    beat->family = 0;
+    beat->family = beat->absorbed = 0;
     if (!excerpt) return;
+    evidence->families.in_paroxysm = evidence->timing.paroxysm.beats > 0;
     const vk_family *family = vk_families_sort(&evidence->families, excerpt, &beat->shape, &beat->own_distance);
     beat->family = family->number;
+    beat->absorbed = evidence->families.absorbed;
     beat->normal_distance = beat->own_distance;
     if (family != normal_family(evidence))
         vk_excerpt_align(excerpt, &normal_family(evidence)->shape, &beat->normal_distance);
@@ -70,15 +72,12 @@ static void learn_conducted(vk_evidence *evidence, int age) {
     }
 }
 
-/* Near 0 for a QRS of ordinary width, and lower for a wider one. */
-static float sharpness(const vk_shape_size *size) { return vk_contrast(2 * size->steepness, size->height); }
-
 /* Eight features. */
 static float *describe_size(const vk_shape_size *size, const vk_shape_size *normal, float *features) {
     *features++ = vk_contrast(size->height, normal->height);
     *features++ = vk_contrast(size->steepness, normal->steepness);
     *features++ = vk_contrast(size->spread, normal->spread);
-    *features++ = sharpness(size) - sharpness(normal);
+    *features++ = vk_sharpness(size) - vk_sharpness(normal);
     *features++ = vk_contrast(fabsf(size->area - normal->area), normal->height);
     *features++ = vk_contrast(size->t + normal->height / 8, normal->t + normal->height / 8);
     *features++ = vk_contrast(size->p, normal->p);
@@ -122,7 +121,7 @@ static float *describe_shape(const vk_shape *shape, const vk_evidence *evidence,
     *features++ = near_p.correlation;
     *features++ = near_p.distance;
     *features++ = vk_contrast(near_p.difference, evidence->usual_p_difference);
-    *features++ = sharpness(&size);
+    *features++ = vk_sharpness(&size);
     return describe_size(&size, normal_size, features);
 }
 
@@ -144,7 +143,7 @@ static float *describe_wearer(const vk_evidence *evidence, float *features) {
     const vk_shape_size *size = &evidence->families.normal_size;
     const vk_family *normal = normal_family(evidence);
     const float sinus_p = sqrtf(vk_inner(evidence->sinus_p, evidence->sinus_p, VK_SHAPE_P) / VK_SHAPE_P);
-    *features++ = sharpness(size);
+    *features++ = vk_sharpness(size);
     *features++ = evidence->usual_p_likeness;
     *features++ = evidence->usual_distance;
     *features++ = vk_contrast(sinus_p, evidence->usual_p_difference);

@@ -14,7 +14,8 @@ typedef struct {
     float own_distance, normal_distance; /* Of the QRS from its family's, and from the normal one. */
     float p_likeness;                    /* To the sinus P wave. */
     float noise;
-    uint16_t family; /* 0 where the signal was missing. */
+    uint16_t absorbed; /* The family that was merged into its own as it came, or 0. */
+    uint16_t family;   /* 0 where the signal was missing. */
 } vk_seen_beat;
 
 /* Zeroed, it knows nothing. Beats are named by their age: the newest is 0. */

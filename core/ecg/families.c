@@ -1,16 +1,15 @@
 #include "core/ecg/families.h"
 
-#include <stdbool.h>
-
 #include "core/dsp/maths.h"
 
 enum { SHAPE_BEATS = 16, TRAIT_BEATS = 40, REVIEW_BEATS = 16 };
 
-static const float SURE_DISTANCE = 0.15f;  /* So near the normal beat that no other family need be tried. */
-static const float JOIN_DISTANCE = 0.27f;  /* A correlation of 0.93, or half as tall again. */
-static const float MERGE_DISTANCE = 0.16f; /* Means are free of noise, so they must be nearer. */
-static const float FADE = 0.95f;           /* At each review: the past counts half after 200 beats. */
-static const float LOYALTY = 0.25f;        /* The normality that a rival must have over the normal family. */
+static const float SURE_DISTANCE = 0.15f;   /* So near the normal beat that no other family need be tried. */
+static const float JOIN_DISTANCE = 0.27f;   /* A correlation of 0.93, or half as tall again. */
+static const float MERGE_DISTANCE = 0.16f;  /* Means are free of noise, so they must be nearer. */
+static const float FADE = 0.95f;            /* At each review: the past counts half after 200 beats. */
+static const float LOYALTY = 0.25f;         /* The normality that a rival must have over the normal family. */
+static const float PACED_LATENESS = -0.04f; /* A pacemaker is never early. */
 static const float LEAST_WEIGHT = 1e-3f;
 
 float vk_family_share(const vk_families *families, const vk_family *family) {
@@ -39,23 +38,28 @@ static void choose_normal(vk_families *families) {
     families->normal_size = vk_shape_measure(&families->all[families->normal].shape);
 }
 
-static void merge_twins_of(vk_families *families, vk_family *family) {
+static void merge_twin_of(vk_families *families, vk_family *family) {
     for (vk_family *other = families->all; other < families->all + VK_FAMILIES; other++) {
         if (other == family || other->weight == 0) continue;
         if (vk_compare(family->shape.qrs, other->shape.qrs, VK_SHAPE_QRS).distance > MERGE_DISTANCE) continue;
         const float share = other->weight / (family->weight + other->weight);
         vk_shape_blend(&family->shape, &other->shape, share);
         vk_blend(family->traits, other->traits, VK_TRAITS, share);
+        families->absorbed = share > 0.5f ? family->number : other->number;
         if (share > 0.5f) family->number = other->number;
         family->members = (uint16_t)vk_min(family->members + other->members, TRAIT_BEATS);
         family->weight += other->weight;
         other->weight = 0;
+        return;
     }
 }
 
-static void review(vk_families *families, vk_family *latest) {
+static void review(vk_families *families, vk_family *latest, bool frozen) {
     families->since_review = 0;
-    merge_twins_of(families, latest);
+    merge_twin_of(families, latest);
+    latest->is_paced = latest->members >= REVIEW_BEATS && latest->traits[VK_TRAIT_LATENESS] > PACED_LATENESS &&
+                       vk_shape_looks_paced(&latest->shape);
+    if (frozen) return;
     for (vk_family *family = families->all; family < families->all + VK_FAMILIES; family++)
         if (family->weight > LEAST_WEIGHT) family->weight *= FADE;
     choose_normal(families);
@@ -81,6 +85,11 @@ static vk_family *found_family(vk_families *families) {
     return lightest;
 }
 
+/* However long it lasts, it must not become the normal beat. */
+static bool is_ventricular_tachycardia(const vk_families *families, const vk_shape *shape) {
+    return families->in_paroxysm && families->all[families->normal].weight > 0 && vk_shape_is_blunt(shape);
+}
+
 vk_family *vk_families_sort(vk_families *families, const vk_excerpt *excerpt, vk_shape *shape, float *distance) {
     vk_family *nearest = NULL;
     float position = (float)excerpt->centre;
@@ -98,11 +107,13 @@ vk_family *vk_families_sort(vk_families *families, const vk_excerpt *excerpt, vk
     }
     vk_excerpt_cut(excerpt, position, shape);
     if (!nearest) nearest = found_family(families);
-    nearest->weight++;
+    const bool frozen = is_ventricular_tachycardia(families, shape);
+    families->absorbed = 0;
+    if (!frozen || nearest->weight < SHAPE_BEATS) nearest->weight++;
     vk_shape_blend(&nearest->shape, shape, 1 / vk_minf(nearest->weight, SHAPE_BEATS));
     if (++families->since_review == REVIEW_BEATS)
-        review(families, nearest);
-    else if (families->all[families->normal].weight < REVIEW_BEATS)
+        review(families, nearest, frozen);
+    else if (!frozen && families->all[families->normal].weight < REVIEW_BEATS)
         choose_normal(families);
     return nearest;
 }

@@ -2,6 +2,7 @@
 #ifndef VK_ECG_FAMILIES_H
 #define VK_ECG_FAMILIES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "core/ecg/shape.h"
@@ -27,6 +28,7 @@ typedef struct {
     float weight;           /* Its beats, the old ones fading; 0 for a free place. */
     uint16_t number;        /* From 1. */
     uint16_t members;       /* Whose traits it holds, up to a limit. */
+    bool is_paced;
 } vk_family;
 
 /* Zeroed, it knows nothing. */
@@ -36,6 +38,8 @@ typedef struct {
     uint16_t last_number;
     uint8_t normal; /* Its place in `all`. */
     uint8_t since_review;
+    uint16_t absorbed; /* The number that the last beat's sorting merged into its family, or 0. */
+    bool in_paroxysm;  /* Set by the caller. */
 } vk_families;
 
 /* Puts a beat into the family that it fits, or a new one, and gives its shape as aligned with that family. */

@@ -141,6 +141,38 @@ vk_shape_size vk_shape_measure(const vk_shape *shape) {
                            .t = rms(shape->t, VK_SHAPE_T)};
 }
 
+bool vk_shape_is_blunt(const vk_shape *shape) {
+    static const float least_sharpness = -0.3f;
+    const vk_shape_size size = vk_shape_measure(shape);
+    return vk_sharpness(&size) < least_sharpness;
+}
+
+/* The share of the energy of the QRS's slopes that lies from sample `first` up to `end`. */
+static float slope_share(const vk_shape *shape, const vk_shape_size *size, int first, int end) {
+    float energy = 0;
+    for (int i = first; i < end; i++)
+        energy += (shape->qrs[i] - shape->qrs[i - 1]) * (shape->qrs[i] - shape->qrs[i - 1]);
+    return energy / (size->steepness * size->steepness * VK_SHAPE_QRS);
+}
+
+bool vk_shape_looks_paced(const vk_shape *shape) {
+    enum { PULSE_REACH = 3, LATE = 10 /* A conducted QRS is nearly over this long after its sharpest bend. */ };
+    static const float least_spread = 4.1f, largest_p = 0.065f, least_bend = 1.45f, most_before = 0.01f,
+                       least_late = 0.11f;
+    const vk_shape_size size = vk_shape_measure(shape);
+    if (size.spread < least_spread || size.p > largest_p * size.height) return false;
+    float sharpest = 0;
+    int pulse = 0;
+    for (int i = 1; i + 1 < VK_SHAPE_QRS; i++) {
+        const float bend = fabsf(shape->qrs[i - 1] - 2 * shape->qrs[i] + shape->qrs[i + 1]);
+        if (bend <= sharpest) continue;
+        sharpest = bend;
+        pulse = i;
+    }
+    return sharpest > least_bend * size.steepness && slope_share(shape, &size, 1, pulse - PULSE_REACH) < most_before &&
+           slope_share(shape, &size, pulse + LATE, VK_SHAPE_QRS) > least_late;
+}
+
 void vk_blend(float *mean, const float *values, size_t count, float share) {
     for (size_t i = 0; i < count; i++) mean[i] += share * (values[i] - mean[i]);
 }

@@ -2,6 +2,7 @@
 #ifndef VK_ECG_SHAPE_H
 #define VK_ECG_SHAPE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum {
@@ -44,6 +45,12 @@ float vk_excerpt_noise(const vk_excerpt *excerpt);
 
 vk_shape_size vk_shape_measure(const vk_shape *shape);
 
+/* Less sharp than a conducted beat, even one with a bundle-branch block. */
+bool vk_shape_is_blunt(const vk_shape *shape);
+
+/* For a mean shape: whether it is a very wide complex that leaps from a flat line, as after a pacemaker's pulse. */
+bool vk_shape_looks_paced(const vk_shape *shape);
+
 /* Moves `mean` a share of the way to `values`. */
 void vk_blend(float *mean, const float *values, size_t count, float share);
 void vk_shape_blend(vk_shape *mean, const vk_shape *shape, float share);
@@ -60,5 +67,8 @@ float vk_inner(const float *a, const float *b, size_t count);
 
 /* For sizes: near half the logarithm of a / b, but within +-1. */
 static inline float vk_contrast(float a, float b) { return (a - b) / (a + b + 1e-9f); }
+
+/* Near 0 for a QRS of ordinary width, about -0.25 in a bundle-branch block, and lower for most ventricular beats. */
+static inline float vk_sharpness(const vk_shape_size *size) { return vk_contrast(2 * size->steepness, size->height); }
 
 #endif

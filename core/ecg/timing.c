@@ -8,6 +8,8 @@
 
 enum { LATELY_BEATS = 14, USUALLY_BEATS = 80, MEAN_BEATS = 300, LONGEST_RUN = 400, ASSUMED_MS = 800, FAST_MS = 620 };
 
+enum { RESUMING_BEATS = 20 }; /* A long paroxysm that comes back within this many beats was only interrupted. */
+
 /* As contrasts, which are about half the relative difference. */
 static const float SAME = 0.015f, NEAR = 0.04f, JUMP = 0.09f, HINT = 0.025f;
 
@@ -69,19 +71,34 @@ static float coming_ms(const vk_timing *timing, int age, int count) {
     return vk_median(intervals, (size_t)count);
 }
 
-static void await_paroxysm(vk_timing *timing, int age) {
+/* The median of the intervals before a beat; 0 across a gap, where the rate may have risen unseen. */
+static float past_ms(const vk_timing *timing, int age) {
     enum { PAST = 13 };
-    float longest = 0, shortest = VK_TIMING_LONGEST_MS, before[PAST];
+    float before[PAST];
+    for (int i = 0; i < PAST; i++) {
+        before[i] = stored_ms(timing, age + 1 + i);
+        if (before[i] == 0) return 0;
+    }
+    return vk_median(before, PAST);
+}
+
+static void await_paroxysm(vk_timing *timing, int age) {
+    if (timing->since_paroxysm < RESUMING_BEATS) timing->since_paroxysm++;
     if (age < VK_TIMING_AHEAD || interval_ms(timing, age) > FAST_MS) return;
+    float longest = 0, shortest = VK_TIMING_LONGEST_MS;
     for (int i = 0; i <= age; i++) {
         longest = vk_maxf(longest, interval_ms(timing, i));
         shortest = vk_minf(shortest, interval_ms(timing, i));
     }
     if (vk_contrast(longest, shortest) > 2 * JUMP) return;
-    for (int i = 0; i < PAST; i++) before[i] = interval_ms(timing, age + 1 + i);
-    const float past = vk_median(before, PAST);
-    if (vk_contrast(past, longest) > JUMP)
-        timing->paroxysm = (vk_paroxysm){.beats = 1, .from_ms = past, .interval_ms = coming_ms(timing, age, age + 1)};
+    const vk_paroxysm *last = &timing->last_paroxysm;
+    if (timing->since_paroxysm < RESUMING_BEATS && last->beats >= RESUMING_BEATS && longest < FAST_MS &&
+        fabsf(vk_contrast(coming_ms(timing, age, age + 1), last->interval_ms)) < NEAR) {
+        timing->paroxysm = *last;
+    } else if (vk_contrast(quantile_ms(timing, 97), longest) > JUMP &&
+               vk_contrast(past_ms(timing, age), longest) > JUMP) {
+        timing->paroxysm = (vk_paroxysm){1, past_ms(timing, age), coming_ms(timing, age, age + 1), 0};
+    }
 }
 
 /* It outlasts a single odd interval, and ends when the rate falls at a stroke, or has drifted most of the way back. */
@@ -91,6 +108,8 @@ static void follow_paroxysm(vk_timing *timing, int age) {
     const float step = vk_contrast(now, paroxysm->interval_ms);
     if ((step > JUMP && vk_contrast(coming, paroxysm->interval_ms) > JUMP) || paroxysm->interval_ms > FAST_MS ||
         vk_contrast(paroxysm->from_ms, paroxysm->interval_ms) < JUMP) {
+        timing->last_paroxysm = *paroxysm;
+        timing->since_paroxysm = vk_contrast(paroxysm->from_ms, paroxysm->interval_ms) < JUMP ? RESUMING_BEATS : 0;
         *paroxysm = (vk_paroxysm){0};
         return;
     }
@@ -130,6 +149,12 @@ float vk_timing_lateness(const vk_timing *timing, int age) {
 
 float vk_timing_earliness(const vk_timing *timing, int age) {
     return vk_contrast(vk_maxf(quantile_ms(timing, 87), timing->paroxysm.from_ms), interval_ms(timing, age));
+}
+
+bool vk_timing_is_in_tachycardia(const vk_timing *timing, int age) {
+    const vk_paroxysm *paroxysm = &timing->paroxysm;
+    return paroxysm->beats > VK_TIMING_AHEAD && paroxysm->unevenness < SAME &&
+           fabsf(vk_contrast(interval_ms(timing, age), paroxysm->interval_ms)) < NEAR;
 }
 
 bool vk_timing_is_plain(const vk_timing *timing, int age) {

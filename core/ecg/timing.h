@@ -26,12 +26,12 @@ typedef struct {
 typedef struct {
     uint16_t recent_ms[VK_TIMING_KEPT]; /* A ring; 0 is an interval that is not known. */
     uint16_t sorted_ms[VK_TIMING_KEPT]; /* The known ones among them. */
-    uint8_t newest, known;
+    uint8_t newest, known, since_paroxysm;
     uint16_t seen;     /* Known intervals, up to a limit. */
     uint16_t run;      /* Beats since the rate jumped up and stayed there; 0 if it has not. */
     float run_from_ms; /* The interval before that jump. */
     float run_ms;      /* The mean interval since. */
-    vk_paroxysm paroxysm;
+    vk_paroxysm paroxysm, last_paroxysm;
     float steady_ms;                                           /* Follows the rhythm where it is even. */
     float mean_ms;                                             /* Over minutes. */
     float lately[VK_TIMING_HABITS], usually[VK_TIMING_HABITS]; /* How often intervals repeat, or jump. */
@@ -48,6 +48,9 @@ float vk_timing_lateness(const vk_timing *timing, int age);
 
 /* How much shorter it is than the longer of the recent ones, which are sinus even where most beats are not. */
 float vk_timing_earliness(const vk_timing *timing, int age);
+
+/* Whether the beat belongs to a paroxysm as even as only one focus or one circuit makes it. */
+bool vk_timing_is_in_tachycardia(const vk_timing *timing, int age);
 
 /* Whether nothing in the intervals hints at an ectopic beat. */
 bool vk_timing_is_plain(const vk_timing *timing, int age);

@@ -7,6 +7,7 @@
 
 #include "core/ecg/class_model.h"
 #include "host/analysis/fibrillation.h"
+#include "host/analysis/hindsight.h"
 #include "host/analysis/lead_reader.h"
 #include "host/base/memory.h"
 
@@ -14,19 +15,14 @@ typedef struct {
     vk_results *results;
     vk_lead_reader reader;
     vk_classes classifier;
-    uint16_t *families; /* Of each beat, as the classifier numbers them. */
+    vk_kinship *families;
     size_t labelled;
 } labelling;
-
-typedef struct {
-    size_t beats;
-    uint16_t number;
-} family_size;
 
 static void take_label(void *user, const vk_classes_event *event) {
     labelling *work = user;
     work->results->beats[work->labelled].label = event->label;
-    work->families[work->labelled++] = event->family;
+    work->families[work->labelled++] = (vk_kinship){event->family, event->absorbed};
 }
 
 static void push(void *classifier, const int32_t *samples, size_t count) {
@@ -47,31 +43,6 @@ static void label_first(labelling *work, size_t count) {
     vk_classes_rewind(&work->classifier);
 }
 
-static int larger_first(const void *left, const void *right) {
-    const family_size *a = left, *b = right;
-    return a->beats != b->beats ? (a->beats > b->beats ? -1 : 1) : a->number - b->number;
-}
-
-/* The commonest becomes 1. Those too rare for a number of their own get 0. */
-static void rank_families(const labelling *work) {
-    family_size *sizes = NULL;
-    size_t size_count = 0;
-    for (size_t i = 0; i < work->results->beat_count; i++) {
-        while (size_count <= work->families[i]) {
-            const uint16_t number = (uint16_t)size_count;
-            VK_APPEND(sizes, size_count)->number = number;
-        }
-        sizes[work->families[i]].beats++;
-    }
-    if (!sizes) return;
-    qsort(sizes + 1, size_count - 1, sizeof *sizes, larger_first);
-    uint8_t *ranks = vk_allocate(size_count, 1);
-    for (size_t rank = 1; rank < size_count && rank <= UINT8_MAX; rank++) ranks[sizes[rank].number] = (uint8_t)rank;
-    for (size_t i = 0; i < work->results->beat_count; i++) work->results->beats[i].family = ranks[work->families[i]];
-    free(ranks);
-    free(sizes);
-}
-
 static void label_by_signal(vk_results *results) {
     labelling *work = vk_allocate(1, sizeof *work);
     work->results = results;
@@ -83,7 +54,7 @@ static void label_by_signal(vk_results *results) {
         label_first(work,
                     results->beat_count < VK_CLASSES_LEARNING_BEATS ? results->beat_count : VK_CLASSES_LEARNING_BEATS);
         label_first(work, results->beat_count);
-        rank_families(work);
+        vk_review_families(results->beats, work->families, results->beat_count);
     }
     free(work->families);
     free(work);

@@ -22,9 +22,10 @@ enum {
 
 /* One for each beat, in order. */
 typedef struct {
-    int64_t time_us; /* As it was added. */
-    char label;      /* N normal or conducted, S supraventricular, V ventricular, F fusion, Q paced or unreadable. */
-    uint16_t family; /* Beats of one shape share a number, from 1; 0 where the signal was missing. */
+    int64_t time_us;   /* As it was added. */
+    char label;        /* N normal or conducted, S supraventricular, V ventricular, F fusion, Q paced or unreadable. */
+    uint16_t family;   /* Beats of one shape share a number, from 1; 0 where the signal was missing. */
+    uint16_t absorbed; /* A family of earlier beats that has turned out to be this same one, or 0. */
 } vk_classes_event;
 
 /* Called inside the functions below; it must call none of them. */
