@@ -9,36 +9,16 @@
 #if __has_include("host/analysis/motion.h")
 #include "host/analysis/motion.h"
 #endif
-#if __has_include("host/analysis/beats.h")
-#include "host/analysis/beats.h"
-#endif
-#if __has_include("host/analysis/intervals.h")
-#include "host/analysis/intervals.h"
-#endif
-#if __has_include("host/analysis/classes.h")
-#include "host/analysis/classes.h"
-#endif
-#if __has_include("host/analysis/heart_rate.h")
-#include "host/analysis/heart_rate.h"
-#endif
-#if __has_include("host/analysis/waves.h")
-#include "host/analysis/waves.h"
-#endif
-#if __has_include("host/analysis/af.h")
 #include "host/analysis/af.h"
-#endif
-#if __has_include("host/analysis/ectopy.h")
+#include "host/analysis/beats.h"
+#include "host/analysis/classes.h"
 #include "host/analysis/ectopy.h"
-#endif
-#if __has_include("host/analysis/variability.h")
-#include "host/analysis/variability.h"
-#endif
-#if __has_include("host/analysis/leads.h")
+#include "host/analysis/heart_rate.h"
+#include "host/analysis/intervals.h"
 #include "host/analysis/leads.h"
-#endif
-#if __has_include("host/analysis/verdict.h")
+#include "host/analysis/variability.h"
 #include "host/analysis/verdict.h"
-#endif
+#include "host/analysis/waves.h"
 #if __has_include("host/analysis/pulse.h")
 #include "host/analysis/pulse.h"
 #endif
@@ -51,15 +31,9 @@
 #if __has_include("host/analysis/pressure.h")
 #include "host/analysis/pressure.h"
 #endif
-#if __has_include("host/analysis/apnea.h")
 #include "host/analysis/apnea.h"
-#endif
-#if __has_include("host/analysis/oximetry.h")
 #include "host/analysis/oximetry.h"
-#endif
-#if __has_include("host/analysis/temperature.h")
 #include "host/analysis/temperature.h"
-#endif
 
 enum { MOST_ROWS = 4000000 };
 
@@ -68,36 +42,8 @@ static void (*const passes[])(vk_results *) = {
 #if __has_include("host/analysis/motion.h")
     vk_analyse_motion,
 #endif
-#if __has_include("host/analysis/beats.h")
-    vk_analyse_beats,
-#endif
-#if __has_include("host/analysis/intervals.h")
-    vk_analyse_intervals,
-#endif
-#if __has_include("host/analysis/classes.h")
-    vk_analyse_classes,
-#endif
-#if __has_include("host/analysis/heart_rate.h")
-    vk_analyse_heart_rate,
-#endif
-#if __has_include("host/analysis/waves.h")
-    vk_analyse_waves,
-#endif
-#if __has_include("host/analysis/af.h")
-    vk_analyse_af,
-#endif
-#if __has_include("host/analysis/ectopy.h")
-    vk_analyse_ectopy,
-#endif
-#if __has_include("host/analysis/variability.h")
-    vk_analyse_variability,
-#endif
-#if __has_include("host/analysis/leads.h")
-    vk_analyse_leads,
-#endif
-#if __has_include("host/analysis/verdict.h")
-    vk_analyse_verdict,
-#endif
+    vk_analyse_beats,     vk_analyse_intervals, vk_analyse_classes,     vk_analyse_heart_rate, vk_analyse_waves,
+    vk_analyse_af,        vk_analyse_ectopy,    vk_analyse_variability, vk_analyse_leads,      vk_analyse_verdict,
 #if __has_include("host/analysis/pulse.h")
     vk_analyse_pulse,
 #endif
@@ -110,15 +56,7 @@ static void (*const passes[])(vk_results *) = {
 #if __has_include("host/analysis/pressure.h")
     vk_analyse_pressure,
 #endif
-#if __has_include("host/analysis/apnea.h")
-    vk_analyse_apnea,
-#endif
-#if __has_include("host/analysis/oximetry.h")
-    vk_analyse_oximetry,
-#endif
-#if __has_include("host/analysis/temperature.h")
-    vk_analyse_temperature,
-#endif
+    vk_analyse_apnea,     vk_analyse_oximetry,  vk_analyse_temperature,
 };
 
 static double choose_step(vk_recording *recording, double wanted_s) {

@@ -6,33 +6,17 @@
 #include <vitalkit/status.h>
 
 #include "host/base/memory.h"
-#if __has_include("host/cli/analyze.h")
 #include "host/cli/analyze.h"
-#endif
-#if __has_include("host/cli/info.h")
-#include "host/cli/info.h"
-#endif
-#if __has_include("host/cli/convert.h")
-#include "host/cli/convert.h"
-#endif
-#if __has_include("host/cli/compare.h")
 #include "host/cli/compare.h"
-#endif
+#include "host/cli/convert.h"
+#include "host/cli/info.h"
 #if __has_include("host/cli/batch.h")
 #include "host/cli/batch.h"
 #endif
-#if __has_include("host/cli/simulate.h")
-#include "host/cli/simulate.h"
-#endif
-#if __has_include("host/cli/download.h")
-#include "host/cli/download.h"
-#endif
-#if __has_include("host/cli/record.h")
-#include "host/cli/record.h"
-#endif
-#if __has_include("host/cli/device.h")
 #include "host/cli/device.h"
-#endif
+#include "host/cli/download.h"
+#include "host/cli/record.h"
+#include "host/cli/simulate.h"
 #if __has_include("host/cli/scan.h")
 #include "host/cli/scan.h"
 #endif
@@ -41,33 +25,11 @@
 #endif
 
 static const vk_command *const commands[] = {
-#if __has_include("host/cli/analyze.h")
-    &vk_analyze_command,
-#endif
-#if __has_include("host/cli/info.h")
-    &vk_info_command,
-#endif
-#if __has_include("host/cli/convert.h")
-    &vk_convert_command,
-#endif
-#if __has_include("host/cli/compare.h")
-    &vk_compare_command,
-#endif
+    &vk_analyze_command,  &vk_info_command,     &vk_convert_command, &vk_compare_command,
 #if __has_include("host/cli/batch.h")
     &vk_batch_command,
 #endif
-#if __has_include("host/cli/simulate.h")
-    &vk_simulate_command,
-#endif
-#if __has_include("host/cli/download.h")
-    &vk_download_command,
-#endif
-#if __has_include("host/cli/record.h")
-    &vk_record_command,
-#endif
-#if __has_include("host/cli/device.h")
-    &vk_device_command,
-#endif
+    &vk_simulate_command, &vk_download_command, &vk_record_command,  &vk_device_command,
 #if __has_include("host/cli/scan.h")
     &vk_scan_command,
 #endif

@@ -140,7 +140,8 @@ static bool parse_row(reader *in) {
         *value = NAN;
         bool is_blank = vk_is_blank_cell(cell);
         good += is_blank && *cell;
-        bad += !is_blank;
+        bad += !is_blank && !(column->role == VK_ROLE_VALUE && column->kind == VK_KIND_UNKNOWN && layout->has_header &&
+                              good + timed > 0);
     }
     if (good <= bad && (timed == 0 || good + timed < bad)) return false;
     if (bad > 0) note(&in->bad_cells, in);
