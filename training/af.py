@@ -20,7 +20,7 @@ from trees import write_table
 
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
-UPDATES, BATCHES_AT_ONCE, FOLDS = 2500, 100, 4
+UPDATES, BATCHES_AT_ONCE, FOLDS = 3000, 100, 4
 LAG, PRESENT = 12, 2  # As in <vitalkit/af.h>.
 WEIGHTS = ROOT / "core/ecg/af_weights.c"
 

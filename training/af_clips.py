@@ -98,10 +98,8 @@ def draw_clip(person: Person, random: np.random.Generator) -> Clip:
             intervals = _add_sinus_arrhythmia(intervals, random)
         if random.random() < 0.15:
             intervals = _add_premature_beats(intervals, random)
-        elif random.random() < 0.12:
+        elif random.random() < 0.08:
             ventricular = _add_salvos(intervals, random) & (random.random() < 0.6)
-    elif np.all(truth == 1) and random.random() < 0.04:
-        intervals = np.minimum(intervals, np.quantile(intervals, random.uniform(0.45, 0.9)))  # A pacemaker steps in.
     clip = intervals + np.diff(random.normal(0, random.uniform(0, 4), len(intervals) + 1)), ventricular, truth
     if random.random() < 0.2:
         clip = _misdetect(clip, random)

@@ -4,6 +4,7 @@
 
 #include "host/analysis/atrial.h"
 #include "host/analysis/beats.h"
+#include "host/analysis/classes.h"
 #include "host/analysis/strip/features.h"
 #include "host/analysis/waves.h"
 
@@ -25,6 +26,7 @@ int analyse(int count, int32_t *ecg_uv, int rate_hz) {
     lead->count = count;
     vk_results_init(&results, &recording, 1);
     vk_analyse_beats(&results);
+    vk_analyse_classes(&results);
     vk_analyse_waves(&results);
     return (int)results.beat_count;
 }

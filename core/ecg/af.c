@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "core/dsp/maths.h"
 #include "core/ecg/af_inputs.h"
 
 _Static_assert((int)VK_AF_UNITS == (int)VK_RECURRENT_UNITS, "vk_af holds the units of the network");
@@ -13,6 +14,7 @@ enum {
     SUREST = 4 * VK_RECURRENT_NAT,              /* No single interval counts for more. */
     ENOUGH = 16 * VK_RECURRENT_NAT,             /* Neighbours share their evidence, so this is less than it seems. */
     P_WAVE_WEIGHT = 6 * VK_RECURRENT_NAT / 100, /* Sure P waves outweigh any intervals. */
+    MOST_FROM_NO_P = 3 * VK_RECURRENT_NAT, /* Noise, pacing and a junctional rhythm hide the P wave too. */
     LONGEST_DOUBT = VK_AF_LONGEST_DELAY - VK_AF_LAG
 };
 
@@ -43,10 +45,9 @@ static void settle(vk_af *af, int32_t needed) {
     af->doubted_count = 0;
 }
 
-static int32_t limited(int32_t odds) { return odds < -SUREST ? -SUREST : odds > SUREST ? SUREST : odds; }
-
 static void judge_oldest(vk_af *af, int32_t interval_odds) {
-    const int32_t odds = limited(limited(interval_odds) - af->waiting[af->first_waiting].p_wave * P_WAVE_WEIGHT);
+    const int32_t against = vk_max(af->waiting[af->first_waiting].p_wave * P_WAVE_WEIGHT, -MOST_FROM_NO_P);
+    const int32_t odds = vk_clamp(vk_min(interval_odds, SUREST) - against, -SUREST, SUREST);
     if (af->doubted_count++ == 0) af->doubt_since_us = af->waiting[af->first_waiting].start_us;
     af->first_waiting = (uint8_t)((af->first_waiting + 1) % VK_AF_LAG);
     af->waiting_count--;

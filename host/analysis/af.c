@@ -16,7 +16,8 @@ enum {
     FEWEST_UNEVEN = 4 /* With fewer uneven steps there is no AF, and the look is spared. */
 };
 static const double UNEVEN_STEP = 0.03;
-static const float P_WAVE_PER_NAT = 20;
+/* From the trees' log-odds to vk_af_beat's scale. A P wave can be hidden but hardly invented, hence the lean. */
+static const float P_WAVE_PER_NAT = 24, P_WAVE_LEAN = -10;
 /* In a strip that is neither sinus nor AF as a whole, an episode is believed if it is a good part, but only a part. */
 static const double SHORTEST_PART_S = 15, LARGEST_PART = 0.7;
 
@@ -57,7 +58,7 @@ static int8_t p_wave_evidence(const vk_results *results, size_t block) {
     if (!results->lead || !is_uneven(results->beats + first, count)) return 0;
     if (!vk_measure_atria(results, first, count, measures)) return 0;
     vk_trees_score(&vk_atrial_trees, measures, &odds_of_af);
-    return (int8_t)vk_clamp(vk_round(-P_WAVE_PER_NAT * odds_of_af), -100, 100);
+    return (int8_t)vk_clamp(vk_round(P_WAVE_LEAN - P_WAVE_PER_NAT * odds_of_af), -100, 100);
 }
 
 static findings detect(const vk_results *results) {

@@ -54,7 +54,7 @@ static run made;
 
 static void a_paroxysm_is_dated_back_to_its_onset_and_end(void **state) {
     (void)state;
-    const vk_patient_phase script[] = {{.seconds = 120}, {.seconds = 90, .rhythm = VK_PATIENT_AF}, {0}};
+    const vk_patient_phase script[] = {{.seconds = 120}, {.seconds = 90, .rhythm = VK_PATIENT_AF}, {.rhythm = VK_PATIENT_SINUS}};
     for (uint64_t seed = 0; seed < 5; seed++) {
         fill(&made, script, VK_COUNT(script), seed, 330);
         detect(&made);

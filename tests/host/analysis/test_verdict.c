@@ -52,7 +52,7 @@ static void other_strips_say_what_is_unusual(void **state) {
         {"other", "early", 30, {{.ectopy = "S", .ectopy_every = 6}}},
         {"other", "fibrillation", 30, {{.rhythm = VK_PATIENT_VF}}},
         {"other", "fibrillation", 30, {{.seconds = 18}, {.rhythm = VK_PATIENT_VFLUTTER}}},
-        {"unreadable", "too few", 3, {{0}}},
+        {"unreadable", "too few", 3, {{.rhythm = VK_PATIENT_SINUS}}},
         {"unreadable", "too few", 30, {{.off = VK_PATIENT_ELECTRODES}}},
         {"unreadable", "", 30, {{.noise = {.muscle_uv = 500, .motion_uv = 1500}}}},
     };
