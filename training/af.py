@@ -20,7 +20,7 @@ from trees import write_table
 
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
-UPDATES, BATCHES_AT_ONCE, FOLDS = 3000, 100, 4
+UPDATES, BATCHES_AT_ONCE, FOLDS = 2500, 100, 4
 LAG, PRESENT = 12, 2  # As in <vitalkit/af.h>.
 WEIGHTS = ROOT / "core/ecg/af_weights.c"
 
@@ -31,7 +31,7 @@ def stream(people: list[Person], probe: Library, random: np.random.Generator) ->
     rows = np.full((STEPS * BATCHES_AT_ONCE, INPUTS + 3), np.nan, np.float32)
     at = 0
     while at < len(rows):
-        intervals, ventricular, truth = draw_clip(people[shares.searchsorted(random.uniform(0, shares[-1]))], random)
+        intervals, ventricular, truth = draw_clip(people, shares, random)
         clip = rows[at:at + len(intervals)]
         inputs = np.empty((len(clip), INPUTS), np.int16)
         probe.call("describe", len(clip), intervals, ventricular, inputs)

@@ -86,8 +86,7 @@ def _misdetect(clip: Clip, random: np.random.Generator) -> Clip:
     return np.diff(times[order], prepend=0), ventricular[source], truth[source]
 
 
-def draw_clip(person: Person, random: np.random.Generator) -> Clip:
-    length = int(random.integers(10, 60) if random.random() < 0.5 else random.integers(60, 600))
+def _cut(person: Person, length: int, random: np.random.Generator) -> Clip:
     middle = int(np.searchsorted(person.interest, random.uniform(0, person.interest[-1])))
     first = max(1, middle - length // 2)
     intervals = 1000 * np.diff(person.times_s[first - 1:first + length]) * np.exp(random.normal(0, 0.12))
@@ -105,3 +104,12 @@ def draw_clip(person: Person, random: np.random.Generator) -> Clip:
         clip = _misdetect(clip, random)
     usable = (clip[0] >= SHORTEST_MS) & (clip[0] <= LONGEST_MS)
     return clip[0][usable].astype(np.int32), clip[1][usable], clip[2][usable]
+
+
+def draw_clip(people: list[Person], shares: np.ndarray, random: np.random.Generator) -> Clip:
+    """A strip, a long run, or pieces joined end to end, which teach exactly where a rhythm changes. `shares` is the
+    running sum of how often each person is drawn."""
+    shortest, longest, count = ((10, 60, 1), (60, 600, 1), (20, 120, 4))[random.choice(3, p=(0.4, 0.45, 0.15))]
+    chosen = shares.searchsorted(random.uniform(0, shares[-1], count))
+    intervals, ventricular, truth = zip(*(_cut(people[k], random.integers(shortest, longest), random) for k in chosen))
+    return np.concatenate(intervals), np.concatenate(ventricular), np.concatenate(truth)

@@ -21,7 +21,7 @@ from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
 from trees import write_table
 
 WEIGHTS = ROOT / "core/sleep/apnea_weights.c"
-NETWORKS, UPDATES, BATCHES_AT_ONCE, FOLDS = 4, 300, 30, 6
+NETWORKS, UPDATES, BATCHES_AT_ONCE, FOLDS = 4, 300, 30, 4
 VALUES_PER_STEP, STEPS_PER_MINUTE, LAG_STEPS = 6, 20, 40
 # The database names nobody. These nights are taken to be of a sleeper who has another, and stay in its fold.
 SAME_SLEEPER = {"a14": "a01", "a12": "a04", "a10": "a05", "a20": "a05", "a16": "a07", "a13": "a08", "a18": "a09",

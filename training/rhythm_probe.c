@@ -20,7 +20,8 @@ static void read_samples(vk_recording *from, int source, int64_t first, size_t c
 int analyse(int count, int32_t *ecg_uv, int rate_hz) {
     vk_results_free(&results);
     vk_recording_close(&recording);
-    recording = (vk_recording){.duration_s = (double)count / rate_hz, .reader = {.read = read_samples, .state = ecg_uv}};
+    recording =
+        (vk_recording){.duration_s = (double)count / rate_hz, .reader = {.read = read_samples, .state = ecg_uv}};
     vk_channel *lead = vk_recording_add_channel(&recording, "ECG", "uV", VK_KIND_ECG);
     lead->rate_hz = rate_hz;
     lead->count = count;

@@ -10,7 +10,7 @@ import wfdb
 from native import ROOT, Library
 
 BUILD = "build/training"
-ATRIAL_MEASURES, MOST_FEATURES = 11, 126
+ATRIAL_MEASURES, MOST_FEATURES = 11, 127
 
 
 class Probe:

@@ -16,6 +16,7 @@ from trees import c_trees, write_table
 
 SINUS, AF, OTHER, NOISY = range(4)
 FOLDS, FEWEST_BEATS = 5, 5
+AF_OVER_SINUS = 2.5  # As in host/analysis/strip/strip.c.
 OTHER_BONUS = 0.25  # In log-odds. F1 counts the three rhythms alike, however rare.
 
 
@@ -37,7 +38,10 @@ def validate(features: np.ndarray, truth: np.ndarray) -> None:
     counts = np.zeros((4, 4), int)
     for fold in range(FOLDS):
         held = np.arange(len(truth)) % FOLDS == fold
-        np.add.at(counts, (truth[held], fit(features[~held], truth[~held]).predict(features[held])), 1)
+        scores = fit(features[~held], truth[~held]).decision_function(features[held])
+        called = scores.argmax(axis=1)
+        called[(called == AF) & (scores[:, AF] - scores[:, SINUS] < AF_OVER_SINUS)] = OTHER
+        np.add.at(counts, (truth[held], called), 1)
     f1 = 200 * counts.diagonal() / (counts.sum(axis=0) + counts.sum(axis=1))
     print(counts)
     print(f"F1 {f1[:NOISY].mean():.1f} (sinus, AF, other, noisy: {f1.round(1)}); "

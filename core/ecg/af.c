@@ -14,7 +14,7 @@ enum {
     SUREST = 4 * VK_RECURRENT_NAT,              /* No single interval counts for more. */
     ENOUGH = 16 * VK_RECURRENT_NAT,             /* Neighbours share their evidence, so this is less than it seems. */
     P_WAVE_WEIGHT = 6 * VK_RECURRENT_NAT / 100, /* Sure P waves outweigh any intervals. */
-    MOST_FROM_NO_P = 3 * VK_RECURRENT_NAT, /* Noise, pacing and a junctional rhythm hide the P wave too. */
+    MOST_FROM_NO_P = 3 * VK_RECURRENT_NAT,      /* Noise, pacing and a junctional rhythm hide the P wave too. */
     LONGEST_DOUBT = VK_AF_LONGEST_DELAY - VK_AF_LAG
 };
 

@@ -47,7 +47,8 @@ static const char *why_not_sinus(const vk_results *results) {
         return "a tenth of the beats or more are ectopic";
     }
     if (vk_results_number(results, "ecg.heart_rate_bpm") < SLOWEST_BPM) return "the rate is very slow";
-    if (results->lead && isnan(vk_results_number(results, "ecg.pr_ms"))) return "no P wave can be seen before the beats";
+    if (results->lead && isnan(vk_results_number(results, "ecg.pr_ms")))
+        return "no P wave can be seen before the beats";
     return NULL;
 }
 

@@ -56,4 +56,5 @@ void vk_strip_describe(const vk_results *results, vk_strip_features *features) {
     add_findings(results, features);
     vk_strip_add_shapes(results, features, looks);
     vk_strip_add_timing(results, features, looks);
+    assert(features->count == VK_STRIP_FEATURES);
 }

@@ -4,7 +4,7 @@
 
 #include "host/analysis/results.h"
 
-enum { VK_STRIP_FEATURES = 126, VK_STRIP_MOST_BEATS = 512 };
+enum { VK_STRIP_FEATURES = 113, VK_STRIP_MOST_BEATS = 512 };
 
 /* NAN stands for what could not be measured. */
 typedef struct {

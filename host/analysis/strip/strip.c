@@ -4,26 +4,16 @@
 
 #include "host/analysis/strip/features.h"
 
-enum {
-    LONGEST_STRIP_S = 75,
-    FEWEST_INTERVALS = 4,
-    SLOW_BPM = 52,
-    FAST_BPM = 98,
-    WIDE_QRS_MS = 120,
-    LONG_PR_MS = 210
-};
+enum { LONGEST_STRIP_S = 75, FEWEST_INTERVALS = 4, SLOW_BPM = 52, FAST_BPM = 98, WIDE_QRS_MS = 120, LONG_PR_MS = 210 };
 static const double SHORTEST_READABLE_S = 5;
+static const float AF_OVER_SINUS = 2.5f; /* Odds of 12 to 1: a false alarm costs more than a second strip. */
 
 bool vk_is_strip(const vk_results *results) {
     return results->lead && results->recording->duration_s <= LONGEST_STRIP_S &&
            results->beat_count <= VK_STRIP_MOST_BEATS;
 }
 
-static vk_rhythm likeliest(const vk_results *results) {
-    vk_strip_features features;
-    float scores[VK_RHYTHMS];
-    vk_strip_describe(results, &features);
-    vk_trees_score(&vk_strip_trees, features.values, scores);
+static vk_rhythm likeliest(const float scores[VK_RHYTHMS]) {
     vk_rhythm best = VK_RHYTHM_SINUS;
     for (vk_rhythm rhythm = best; rhythm < VK_RHYTHMS; rhythm++) {
         if (scores[rhythm] > scores[best]) best = rhythm;
@@ -48,14 +38,20 @@ vk_rhythm vk_judge_strip(vk_results *results) {
     if (census.intervals < FEWEST_INTERVALS || census.readable_s < SHORTEST_READABLE_S) {
         return vk_set_verdict(results, VK_RHYTHM_UNREADABLE, VK_TOO_FEW_BEATS);
     }
-    const vk_rhythm rhythm = likeliest(results);
+    vk_strip_features features;
+    float scores[VK_RHYTHMS];
+    vk_strip_describe(results, &features);
+    vk_trees_score(&vk_strip_trees, features.values, scores);
+    const vk_rhythm rhythm = likeliest(scores);
     if (rhythm == VK_RHYTHM_SINUS) return vk_set_verdict(results, rhythm, "even beats of one shape, at a usual rate");
     if (rhythm == VK_RHYTHM_OTHER) return vk_set_verdict(results, rhythm, what_is_unusual(results, &census));
     if (rhythm == VK_RHYTHM_UNREADABLE) {
-        return vk_set_verdict(results, rhythm, "noise hides the rhythm: keep still, and press the electrodes to the skin");
+        return vk_set_verdict(results, rhythm,
+                              "noise hides the rhythm: keep still, and press the electrodes to the skin");
     }
-    if (census.intervals < VK_AF_FEWEST_INTERVALS) {
-        return vk_set_verdict(results, VK_RHYTHM_OTHER, "the beats are uneven, but too few to tell why: record for 30 s");
+    if (census.intervals < VK_AF_FEWEST_INTERVALS || scores[VK_RHYTHM_AF] - scores[VK_RHYTHM_SINUS] < AF_OVER_SINUS) {
+        return vk_set_verdict(results, VK_RHYTHM_OTHER,
+                              "the beats are uneven, but this strip cannot tell why: record again");
     }
     return vk_set_verdict(results, rhythm, "the intervals follow no pattern, and no steady P wave leads the beats");
 }

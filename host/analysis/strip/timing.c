@@ -7,8 +7,8 @@
 #include "core/ecg/af_inputs.h"
 #include "host/analysis/strip/features.h"
 
-static const float ALIKE = 0.85f;    /* The likeness of a beat that has the usual shape. */
-static const float QUIET = 2.5f;     /* Noise up to this many times the strip's median is no burst. */
+static const float ALIKE = 0.85f;     /* The likeness of a beat that has the usual shape. */
+static const float QUIET = 2.5f;      /* Noise up to this many times the strip's median is no burst. */
 static const float PREMATURE = 0.86f; /* Of the intervals around. */
 
 typedef struct {
@@ -40,7 +40,8 @@ static void add_network_odds(vk_strip_features *features, const list *intervals)
     int16_t units[VK_RECURRENT_UNITS] = {0}, inputs[VK_RECURRENT_INPUTS];
     list odds = {.count = 0};
     for (size_t i = 0; i < intervals->count; i++) {
-        const int32_t interval_ms = vk_round(vk_clampf(1000 * intervals->values[i], VK_AF_SHORTEST_MS, VK_AF_LONGEST_MS));
+        const int32_t interval_ms =
+            vk_round(vk_clampf(1000 * intervals->values[i], VK_AF_SHORTEST_MS, VK_AF_LONGEST_MS));
         vk_af_describe(&history, interval_ms, false, inputs);
         const int32_t newest = vk_recurrent_step(&vk_af_network, units, inputs).newest;
         if (3 * i >= intervals->count) append(&odds, (float)newest / VK_RECURRENT_NAT);
@@ -63,8 +64,10 @@ static void add_intervals(vk_strip_features *features, const list *intervals) {
     vk_strip_add(features, quantile(steps, 1));
     vk_strip_add(features, quantile(steps, 1) / (quantile(steps, 0.6f) + 0.005f));
     vk_strip_add(features, share_above(&steps, 0.15f));
-    vk_strip_add(features, vk_minf(quantile(differences(intervals, 2), 0.5f), quantile(differences(intervals, 3), 0.5f)));
-    vk_strip_add(features, steps.count > 1 ? vk_correlation(intervals->values, intervals->values + 1, steps.count) : NAN);
+    vk_strip_add(features,
+                 vk_minf(quantile(differences(intervals, 2), 0.5f), quantile(differences(intervals, 3), 0.5f)));
+    vk_strip_add(features,
+                 steps.count > 1 ? vk_correlation(intervals->values, intervals->values + 1, steps.count) : NAN);
     add_network_odds(features, intervals);
 }
 

@@ -54,7 +54,8 @@ static run made;
 
 static void a_paroxysm_is_dated_back_to_its_onset_and_end(void **state) {
     (void)state;
-    const vk_patient_phase script[] = {{.seconds = 120}, {.seconds = 90, .rhythm = VK_PATIENT_AF}, {.rhythm = VK_PATIENT_SINUS}};
+    const vk_patient_phase script[] = {
+        {.seconds = 120}, {.seconds = 90, .rhythm = VK_PATIENT_AF}, {.rhythm = VK_PATIENT_SINUS}};
     for (uint64_t seed = 0; seed < 5; seed++) {
         fill(&made, script, VK_COUNT(script), seed, 330);
         detect(&made);
@@ -71,8 +72,8 @@ static void a_paroxysm_is_dated_back_to_its_onset_and_end(void **state) {
 static void ectopic_beats_are_not_af(void **state) {
     (void)state;
     static const vk_patient_phase scripts[] = {
-        {.ectopy = "V", .ectopy_every = 1},  {.ectopy = "S", .ectopy_every = 1}, {.ectopy = "V", .ectopy_every = 2},
-        {.ectopy = "S", .ectopy_every = 4},  {.ectopy = "V", .ectopy_every = 5}, {.ectopy = "VV", .ectopy_every = 6},
+        {.ectopy = "V", .ectopy_every = 1},    {.ectopy = "S", .ectopy_every = 1}, {.ectopy = "V", .ectopy_every = 2},
+        {.ectopy = "S", .ectopy_every = 4},    {.ectopy = "V", .ectopy_every = 5}, {.ectopy = "VV", .ectopy_every = 6},
         {.ectopy = "SSSS", .ectopy_every = 9}, {.ectopy = "-", .ectopy_every = 10}};
     for (size_t i = 0; i < VK_COUNT(scripts); i++) {
         fill(&made, &scripts[i], 1, i, 600);

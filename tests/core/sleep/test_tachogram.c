@@ -22,7 +22,7 @@ static void early_invented_and_missed_beats_leave_no_trace(void **state) {
         if (!missed) vk_tachogram_push(&tachogram, beat * 800000 - (beat == 20 ? 300000 : 0));
         if (beat == 30) vk_tachogram_push(&tachogram, beat * 800000 + 350000);
     }
-    assert_near(seen.values, 2 * 158, 1);     /* 160 s, less the lag. */
+    assert_near(seen.values, 2 * 158, 1);       /* 160 s, less the lag. */
     assert_near(seen.bridged, 2 * (2 + 21), 2); /* Before the first value, and across the long gap. */
 }
 

@@ -6,8 +6,10 @@
 #include "tests/support/testing.h"
 
 static patient_results *record(const vk_patient_phase *phases, size_t count, double seconds, double rate_hz) {
-    const vk_patient_config config = {
-        .seed = 1, .phases = phases, .phase_count = count, .noise = {.mains_uv = 50, .muscle_uv = 10, .wander_uv = 100}};
+    const vk_patient_config config = {.seed = 1,
+                                      .phases = phases,
+                                      .phase_count = count,
+                                      .noise = {.mains_uv = 50, .muscle_uv = 10, .wander_uv = 100}};
     return patient_results_new(&config, seconds, &(patient_channel){VK_BODY_ECG_2, rate_hz}, 1);
 }
 
@@ -29,7 +31,8 @@ static void episodes_give_the_burden_and_hold_no_premature_beats(void **state) {
     assert_near(vk_results_number(results, "ecg.af.burden_pct"), 45, 2);
     assert_int_equal(inside[0].label, 'N');
     assert_int_equal(inside[1].label, 'V');
-    for (size_t i = 0; results->beats[i].time_s < 110; i++) assert_int_equal(results->beats[i].label, made->truth[i].label);
+    for (size_t i = 0; results->beats[i].time_s < 110; i++)
+        assert_int_equal(results->beats[i].label, made->truth[i].label);
     patient_results_free(made);
 }
 

@@ -15,9 +15,10 @@ typedef struct {
 } example;
 
 static void check(const example *expected, uint64_t seed, double rate_hz, double gain) {
-    vk_patient *patient = patient_new(
-        &(vk_patient_config){.seed = seed, VK_PATIENT_SCRIPT(expected->script), .noise = {.muscle_uv = 8}});
-    vk_recording recording = patient_recording(patient, expected->seconds, &(patient_channel){VK_BODY_ECG_1, rate_hz}, 1);
+    vk_patient *patient =
+        patient_new(&(vk_patient_config){.seed = seed, VK_PATIENT_SCRIPT(expected->script), .noise = {.muscle_uv = 8}});
+    vk_recording recording =
+        patient_recording(patient, expected->seconds, &(patient_channel){VK_BODY_ECG_1, rate_hz}, 1);
     recording.channels[0].gain *= gain;
     vk_results results;
     vk_analyse(&results, &recording, &(vk_analysis_options){0});
@@ -50,6 +51,7 @@ static void other_strips_say_what_is_unusual(void **state) {
         {"other", "fast", 30, {{.heart_rate_bpm = 135}}},
         {"other", "ventricular", 30, {{.ectopy = "V", .ectopy_every = 1}}},
         {"other", "early", 30, {{.ectopy = "S", .ectopy_every = 6}}},
+        {"other", "", 30, {{.rhythm = VK_PATIENT_VT}}},
         {"other", "fibrillation", 30, {{.rhythm = VK_PATIENT_VF}}},
         {"other", "fibrillation", 30, {{.seconds = 18}, {.rhythm = VK_PATIENT_VFLUTTER}}},
         {"unreadable", "too few", 3, {{.rhythm = VK_PATIENT_SINUS}}},
