@@ -20,7 +20,7 @@ from trees import write_table
 
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
-UPDATES, BATCHES_AT_ONCE, FOLDS = 2500, 100, 4
+UPDATES, BATCHES_AT_ONCE, FOLDS = 1800, 100, 4
 LAG, PRESENT = 12, 2  # As in <vitalkit/af.h>.
 WEIGHTS = ROOT / "core/ecg/af_weights.c"
 
@@ -45,7 +45,7 @@ def batches(people: list[Person], random: np.random.Generator) -> Iterator[Batch
     probe = detector(WEIGHTS)
     while True:
         streams = np.stack([stream(people, probe, random) for _ in range(STREAMS)], axis=1)
-        for rows in np.split(streams, BATCHES_AT_ONCE):
+        for rows in 2 * np.split(streams, BATCHES_AT_ONCE):  # Drawing them costs as much as learning from them.
             truth = rows[:, :, -2:]
             importance = np.isfinite(truth) * np.array([0.4, 1], np.float32)
             yield rows[:, :, :INPUTS], rows[:, :, INPUTS:INPUTS + 1], np.nan_to_num(truth), importance

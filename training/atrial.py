@@ -14,7 +14,7 @@ from rhythm_probe import Probe, read_strips
 from trees import c_trees, write_table
 
 BEATS, HOP = 16, 12
-UNEVEN_STEP, FEWEST_UNEVEN = 0.03, 4  # As in host/analysis/af.c.
+UNEVEN_STEP, FEWEST_UNEVEN = 0.05, 5  # As in host/analysis/af.c.
 # Which way each of vk_atrial_measure may move the odds of AF.
 DIRECTIONS = [-1, -1, -1, -1, -1, 0, 0, -1, 0, 0, -1]
 # Noise is the likeliest reason for uneven intervals without a P wave that are not AF, and few strips show it.

@@ -11,11 +11,12 @@
 #include "host/base/memory.h"
 
 enum {
+    CLEARLY_NO_P = -50,
     BLOCK_BEATS = 12, /* They share one look at the P wave, */
     MARGIN_BEATS = 2, /* which takes in this many more on each side. */
-    FEWEST_UNEVEN = 4 /* With fewer uneven steps there is no AF, and the look is spared. */
+    FEWEST_UNEVEN = 5 /* With fewer uneven steps there is no AF, and the look is spared. */
 };
-static const double UNEVEN_STEP = 0.03;
+static const double UNEVEN_STEP = 0.05;
 /* From the trees' log-odds to vk_af_beat's scale. A P wave can be hidden but hardly invented, hence the lean. */
 static const float P_WAVE_PER_NAT = 24, P_WAVE_LEAN = -10;
 /* In a strip that is neither sinus nor AF as a whole, an episode is believed if it is a good part, but only a part. */
@@ -55,26 +56,39 @@ static int8_t p_wave_evidence(const vk_results *results, size_t block) {
     const size_t count = (size_t)fmin(BLOCK_BEATS + 2 * MARGIN_BEATS, (double)results->beat_count);
     const size_t first = (size_t)fmin(fmax((double)block - MARGIN_BEATS, 0), (double)(results->beat_count - count));
     float measures[VK_ATRIAL_MEASURES], odds_of_af;
-    if (!results->lead || !is_uneven(results->beats + first, count)) return 0;
+    if (!is_uneven(results->beats + first, count)) return 0;
     if (!vk_measure_atria(results, first, count, measures)) return 0;
     vk_trees_score(&vk_atrial_trees, measures, &odds_of_af);
     return (int8_t)vk_clamp(vk_round(P_WAVE_LEAN - P_WAVE_PER_NAT * odds_of_af), -100, 100);
+}
+
+/* One for each block. Next to a block that clearly has no P waves, the P waves of this one may be those of its far
+ * end only, so there the intervals decide. */
+static int8_t *weigh_p_waves(const vk_results *results) {
+    const size_t blocks = results->beat_count / BLOCK_BEATS + 1;
+    int8_t *evidence = vk_allocate(blocks, sizeof *evidence);
+    for (size_t i = 0; results->lead && i < blocks; i++) evidence[i] = p_wave_evidence(results, i * BLOCK_BEATS);
+    for (size_t i = 1; i < blocks; i++) {
+        if (evidence[i - 1] > 0 && evidence[i] < CLEARLY_NO_P) evidence[i - 1] = 0;
+        if (evidence[i] > 0 && evidence[i - 1] < CLEARLY_NO_P) evidence[i] = 0;
+    }
+    return evidence;
 }
 
 static findings detect(const vk_results *results) {
     findings found = {0};
     vk_af af;
     vk_af_init(&af, &(vk_af_config){.sink = on_change, .user = &found});
-    int8_t p_wave = 0;
+    int8_t *p_waves = weigh_p_waves(results);
     for (size_t i = 0; i < results->beat_count; i++) {
         const vk_found_beat *beat = &results->beats[i];
-        if (i % BLOCK_BEATS == 0) p_wave = p_wave_evidence(results, i);
         vk_af_push(&af, &(vk_af_beat){.time_us = llround(beat->time_s * 1e6),
                                       .follows_gap = beat->follows_gap,
                                       .ventricular = beat->label == 'V',
-                                      .p_wave = p_wave});
+                                      .p_wave = p_waves[i / BLOCK_BEATS]});
     }
     vk_af_flush(&af);
+    free(p_waves);
     return found;
 }
 
