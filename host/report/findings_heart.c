@@ -7,6 +7,8 @@
 
 enum { NOTABLE_BURDEN_PCT = 10, POORLY_READABLE_PCT = 80, SHORTEST_RANGE_S = 60 };
 
+static const double LEAST_LOSS_S = 0.5; /* Less is not worth naming. */
+
 static double figure(const vk_author *author, const char *group, const char *name) {
     return vk_results_number(author->results, vk_say("ecg.%s%s%s", group, *group ? "." : "", name).text);
 }
@@ -44,15 +46,6 @@ static void find_rate(vk_author *author) {
     vk_add(author, ".");
 }
 
-/* Nothing is said where there is no such episode. */
-static void find_episodes(vk_author *author, const char *topic, const char *kind, const char *opening,
-                          const char *noun) {
-    if (!vk_next_episode(author->results, kind, NULL)) return;
-    vk_begin_finding(author, topic, true);
-    vk_add(author, "%s: ", opening);
-    vk_add_episodes(author, kind, noun);
-}
-
 static void add_runs(vk_author *author, const char *origin, const char *kind) {
     const double runs = figure(author, origin, "runs"), beats = figure(author, origin, "longest_run_beats");
     const double bpm = figure(author, origin, "fastest_run_bpm");
@@ -72,32 +65,38 @@ static bool find_ectopy(vk_author *author, const char *topic, const char *origin
     vk_add(author, "%s (%s)", vk_say_count(beats, "beat").text, vk_say_share(share_pct).text);
     if (couplets > 0) vk_add(author, ", with %s", vk_say_count(couplets, "couplet").text);
     if (figure(author, origin, "bigeminy_beats") > 0)
-        vk_add(author, ", %s in bigeminy", vk_say_number(figure(author, origin, "bigeminy_beats"), 0).text);
+        vk_add(author, "; %s of the beats lie in bigeminy",
+               vk_say_number(figure(author, origin, "bigeminy_beats"), 0).text);
     vk_add(author, ".");
     add_runs(author, origin, run_kind);
     return false;
 }
 
 static void find_arrhythmias(vk_author *author) {
+    const bool in_af = figure(author, "af", "episodes") > 0;
     const char *absent[4];
     size_t count = 0;
-    find_episodes(
+    vk_find_episodes(
         author, "Atrial fibrillation", "af",
         vk_say("Its pattern fills %s of the time judged", vk_say_share(figure(author, "af", "burden_pct")).text).text,
         "episode");
     if (figure(author, "af", "episodes") == 0) absent[count++] = "atrial fibrillation";
     if (author->results->lead) {
         if (find_ectopy(author, "Ventricular", "ventricular", "run")) absent[count++] = "ventricular beats";
-        if (find_ectopy(author, "Supraventricular", "supraventricular", "supraventricular_run"))
+        /* In fibrillation no beat can be told to be early. */
+        if (find_ectopy(author, "Supraventricular", "supraventricular", "supraventricular_run") && !in_af)
             absent[count++] = "supraventricular beats";
-    } else if (find_ectopy(author, "Premature beats", "ectopic", "run")) {
+    } else if (find_ectopy(author, "Premature beats", "ectopic", "run") && !in_af) {
         absent[count++] = "premature beats";
     }
-    find_episodes(author, "Pauses", "pause", "No beat for 2 s or more", "pause");
+    vk_find_episodes(author, "Pauses", "pause", "No beat for 2 s or more", "pause");
     if (figure(author, "pauses", "count") == 0) absent[count++] = "pauses";
-    find_episodes(author, "ST level", "st_elevation", "Above the wearer's usual level", "episode");
-    find_episodes(author, "ST level", "st_depression", "Below the wearer's usual level", "episode");
-    if (count) vk_begin_finding(author, "Not seen", false);
+    vk_find_episodes(author, "ST level", "st_elevation", "Above the wearer's usual level", "episode");
+    vk_find_episodes(author, "ST level", "st_depression", "Below the wearer's usual level", "episode");
+    /* That nothing was seen means nothing where the rhythm could not be read. */
+    const vk_figure *rhythm = vk_results_figure(author->results, "ecg.rhythm");
+    if (count == 0 || (rhythm && rhythm->text && strcmp(rhythm->text, "unreadable") == 0)) return;
+    vk_begin_finding(author, "Not seen", false);
     for (size_t i = 0; i < count; i++)
         vk_add(author, "%s %s%s", i ? ", no" : "No", absent[i], i + 1 < count ? "" : ".");
 }
@@ -122,23 +121,25 @@ static void find_variability(vk_author *author) {
            vk_say_share(figure(author, "hrv", "excluded_pct")).text);
 }
 
+static vk_words say_portion(double share_pct) {
+    if (share_pct > 99.9) return vk_say("%s", share_pct < 100 ? "Nearly all" : "All");
+    return share_pct < 0.1 ? vk_say("%s", share_pct > 0 ? "Hardly any" : "None") : vk_say_share(share_pct);
+}
+
 static void find_readability(vk_author *author) {
     static const char *const reasons[] = {"lead_off", "missing", "flat", "clipped", "noise"};
     const vk_results *results = author->results;
     const double lost_s = vk_tally_episodes(results, "unreadable").total_s;
     const double readable_pct = lost_s > 0 ? fmax(0, 100 - 100 * lost_s / results->recording->duration_s) : 100;
     vk_begin_finding(author, "Signal", readable_pct < POORLY_READABLE_PCT);
-    vk_add(author, "%s of the %s could be read",
-           lost_s == 0           ? "All"
-           : readable_pct < 0.05 ? "None"
-                                 : vk_say_share(readable_pct).text,
+    vk_add(author, "%s of the %s could be read", say_portion(readable_pct).text,
            vk_recording_find(results->recording, VK_KIND_ECG, NULL) ? "ECG" : "list of intervals");
     const char *joint = ". Lost to";
     for (size_t r = 0; r < VK_COUNT(reasons); r++) {
         double total_s = 0;
         for (const vk_episode *lost = NULL; (lost = vk_next_episode(results, "unreadable", lost));)
             if (lost->reason && strcmp(lost->reason, reasons[r]) == 0) total_s += lost->end_s - lost->start_s;
-        if (total_s == 0) continue;
+        if (total_s < LEAST_LOSS_S) continue;
         vk_add(author, "%s %s: %s", joint, vk_say_reason(reasons[r]).text, vk_say_duration(total_s).text);
         joint = "; to";
     }
@@ -147,8 +148,8 @@ static void find_readability(vk_author *author) {
 
 void vk_find_in_heart(vk_author *author) {
     find_rhythm(author);
-    find_episodes(author, "Ventricles", "ventricular_fibrillation", "The trace looks like flutter or fibrillation",
-                  "episode");
+    vk_find_episodes(author, "Ventricles", "ventricular_fibrillation", "The trace looks like flutter or fibrillation",
+                     "episode");
     find_rate(author);
     find_arrhythmias(author);
     find_intervals(author);

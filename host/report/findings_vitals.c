@@ -3,13 +3,116 @@
 
 #include "host/report/sentences.h"
 
-static void find_sleep(vk_author *author) {
-    const vk_results *results = author->results;
-    if (isnan(vk_results_number(results, "sleep.apnea_minutes"))) return;
-    vk_begin_finding(author, "Apnoea pattern", false);
-    vk_add(author, "The heart rate swings as it does in apnoea in %s, %.1f an hour.",
-           vk_say_count(vk_results_number(results, "sleep.apnea_minutes"), "minute").text,
-           vk_results_number(results, "sleep.apnea_index_per_h"));
+enum { NOTABLE_PER_H = 5, LOW_SPO2_PCT = 90 };
+
+static double figure(const vk_author *author, const char *key) { return vk_results_number(author->results, key); }
+
+static bool has(const vk_author *author, vk_kind kind) {
+    return vk_recording_find(author->results->recording, kind, NULL) != NULL;
 }
 
-void vk_find_in_vitals(vk_author *author) { find_sleep(author); }
+static void mark_if(vk_author *author, bool notable) {
+    author->findings.items[author->findings.count - 1].notable = notable;
+}
+
+static void find_pulse(vk_author *author) {
+    if (!vk_pulse_channel(author->results->recording) || !vk_begin_figure(author, "Pulse", "ppg.pulse_rate_bpm"))
+        return;
+    vk_add(author, "%.0f bpm on average", figure(author, "ppg.pulse_rate_bpm"));
+    if (!isnan(figure(author, "ppg.readable_pct")))
+        vk_add(author, "; %s of the signal could be read", vk_say_share(figure(author, "ppg.readable_pct")).text);
+    vk_add(author, ".");
+    vk_find_episodes(author, "Pulse and ECG", "rate_disagreement", "The two rates disagree", "episode");
+}
+
+static void find_oxygen(vk_author *author) {
+    if (!has(author, VK_KIND_RED) || !vk_begin_figure(author, "Oxygen", "ppg.spo2_pct")) return;
+    vk_add(author, "SpO2 about %.0f %%", figure(author, "ppg.spo2_pct"));
+    if (!isnan(figure(author, "ppg.lowest_spo2_pct")))
+        vk_add(author, ", at its lowest %.0f %%", figure(author, "ppg.lowest_spo2_pct"));
+    vk_add(author, ", by %s curve.",
+           vk_recording_fact(author->results->recording, "spo2_curve") ? "the device's own" : "an uncalibrated");
+    mark_if(author, figure(author, "ppg.spo2_pct") < LOW_SPO2_PCT);
+}
+
+static void find_oximetry(vk_author *author) {
+    if (!has(author, VK_KIND_SPO2) && isnan(figure(author, "oximetry.mean_pct"))) return;
+    if (!vk_begin_figure(author, "Oximetry", "oximetry.mean_pct")) return;
+    vk_add(author, "SpO2 %.1f %% on average", figure(author, "oximetry.mean_pct"));
+    if (!isnan(figure(author, "oximetry.lowest_pct")))
+        vk_add(author, ", at its lowest %.0f %%", figure(author, "oximetry.lowest_pct"));
+    if (figure(author, "oximetry.below_90_s") > 0)
+        vk_add(author, "; below 90 %% for %s", vk_say_duration(figure(author, "oximetry.below_90_s")).text);
+    vk_add(author, ".");
+    mark_if(author, figure(author, "oximetry.mean_pct") < LOW_SPO2_PCT);
+    if (!vk_begin_figure(author, "Desaturations", "oximetry.odi3_per_h")) return;
+    vk_add(author, "%.1f dips an hour of 3 %% or more, and %.1f of 4 %% or more.",
+           figure(author, "oximetry.odi3_per_h"), figure(author, "oximetry.odi4_per_h"));
+    mark_if(author, figure(author, "oximetry.odi3_per_h") >= NOTABLE_PER_H);
+}
+
+static void find_apnea(vk_author *author) {
+    const double minutes = figure(author, "sleep.apnea_minutes"), per_h = figure(author, "sleep.apnea_index_per_h");
+    if (isnan(minutes)) return;
+    vk_begin_finding(author, "Apnoea pattern", per_h >= NOTABLE_PER_H);
+    if (minutes == 0)
+        vk_add(author, "The heart rate never swings as it does in apnoea.");
+    else
+        vk_add(author, "The heart rate swings as it does in apnoea in %s, %.1f an hour.",
+               vk_say_count(minutes, "minute").text, per_h);
+}
+
+static void find_breathing(vk_author *author) {
+    const vk_figure *source = vk_results_figure(author->results, "breathing.source");
+    if (!has(author, VK_KIND_RESPIRATION) && isnan(figure(author, "breathing.rate_bpm"))) return;
+    if (vk_begin_figure(author, "Breathing", "breathing.rate_bpm")) {
+        vk_add(author, "%.0f breaths a minute on average", figure(author, "breathing.rate_bpm"));
+        if (source && source->text) vk_add(author, " (from %s)", source->text);
+        vk_add(author, ".");
+    }
+    vk_find_episodes(author, "Breathing pauses", "breathing_pause", "No breath seen", "pause");
+}
+
+static void find_pressure(vk_author *author) {
+    if (author->results->cuff_count == 0 || !vk_begin_figure(author, "Blood pressure", "pressure.systolic_mmhg"))
+        return;
+    vk_add(author, "Experimental: systolic about %.0f mmHg, estimated from the pulse's arrival and %s.",
+           figure(author, "pressure.systolic_mmhg"),
+           vk_say_count((double)author->results->cuff_count, "cuff reading").text);
+}
+
+static void find_motion(vk_author *author) {
+    if (!has(author, VK_KIND_ACCELERATION) || !vk_begin_figure(author, "Motion", "motion.steps")) return;
+    const double walking_s = vk_tally_episodes(author->results, "walking").total_s;
+    const double running_s = vk_tally_episodes(author->results, "running").total_s;
+    vk_add(author, "%s", vk_say_count(figure(author, "motion.steps"), "step").text);
+    if (walking_s > 0) vk_add(author, "; %s of walking", vk_say_duration(walking_s).text);
+    if (running_s > 0) vk_add(author, "; %s of running", vk_say_duration(running_s).text);
+    vk_add(author, ".");
+}
+
+static void find_temperature(vk_author *author) {
+    if (!has(author, VK_KIND_TEMPERATURE) || !vk_begin_figure(author, "Temperature", "temperature.mean_c")) return;
+    const double night_c = figure(author, "temperature.night_c"), day_c = figure(author, "temperature.day_c");
+    const double peak_h = figure(author, "temperature.cosinor.peak_h");
+    vk_add(author, "%.1f °C on average", figure(author, "temperature.mean_c"));
+    if (!isnan(night_c + day_c)) vk_add(author, "; %.1f by night and %.1f by day", night_c, day_c);
+    vk_add(author, ".");
+    if (!isnan(peak_h) && vk_tells_clock_time(author->results->recording))
+        vk_add(author, " Its daily swing of ±%.1f °C peaks near %02ld:%02ld.",
+               figure(author, "temperature.cosinor.amplitude_c"), lround(60 * peak_h) / 60 % 24,
+               lround(60 * peak_h) % 60);
+    if (!isnan(figure(author, "humidity.mean_pct")))
+        vk_add(author, " Skin humidity %.0f %%.", figure(author, "humidity.mean_pct"));
+}
+
+void vk_find_in_vitals(vk_author *author) {
+    find_pulse(author);
+    find_oxygen(author);
+    find_oximetry(author);
+    find_apnea(author);
+    find_breathing(author);
+    find_pressure(author);
+    find_motion(author);
+    find_temperature(author);
+}

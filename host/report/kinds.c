@@ -5,23 +5,37 @@
 #include "host/base/memory.h"
 
 const vk_episode_kind vk_episode_kinds[] = {
-    {"ventricular_fibrillation", "Ventricular flutter or fibrillation", "red", VK_SHOW_LONGEST},
-    {"ventricular_tachycardia", "Ventricular tachycardia", "red", VK_SHOW_LONGEST},
-    {"pause", "Pause", "amber", VK_SHOW_LONGEST},
-    {"af", "Atrial fibrillation", "violet", VK_SHOW_LONGEST},
-    {"run", "Ventricular run", "red", VK_SHOW_LONGEST},
-    {"couplet", "Ventricular couplet", "red", VK_SHOW_CLEANEST},
-    {"bigeminy", "Ventricular bigeminy", "red", VK_SHOW_LONGEST},
-    {"trigeminy", "Ventricular trigeminy", "red", VK_SHOW_LONGEST},
-    {"supraventricular_run", "Supraventricular run", "blue", VK_SHOW_LONGEST},
-    {"supraventricular_bigeminy", "Supraventricular bigeminy", "blue", VK_SHOW_LONGEST},
-    {"supraventricular_trigeminy", "Supraventricular trigeminy", "blue", VK_SHOW_LONGEST},
-    {"st_elevation", "ST level raised", "amber", VK_SHOW_LONGEST},
-    {"st_depression", "ST level lowered", "amber", VK_SHOW_LONGEST},
-    {"bradycardia", "Slow, under 50 bpm", "teal", VK_SHOW_LONGEST},
-    {"tachycardia", "Fast, over 100 bpm", "teal", VK_SHOW_LONGEST},
-    {"strong_motion", "Strong motion", "grey", VK_SHOW_NONE},
-    {"unreadable", "Unreadable", "grey", VK_SHOW_NONE},
+    {"ventricular_fibrillation", "Ventricular flutter or fibrillation", "red", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"ventricular_tachycardia", "Ventricular tachycardia", "red", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"pause", "Pause", "amber", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"af", "Atrial fibrillation", "violet", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"run", "Ventricular run", "red", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"couplet", "Ventricular couplet", "red", VK_OF_HEART, VK_SHOW_CLEANEST},
+    {"bigeminy", "Ventricular bigeminy", "red", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"trigeminy", "Ventricular trigeminy", "red", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"supraventricular_run", "Supraventricular run", "blue", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"supraventricular_bigeminy", "Supraventricular bigeminy", "blue", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"supraventricular_trigeminy", "Supraventricular trigeminy", "blue", VK_OF_HEART, VK_SHOW_LONGEST},
+    {"st_elevation", "ST level raised", "amber", VK_OF_HEART, VK_SHOW_MIDDLE},
+    {"st_depression", "ST level lowered", "amber", VK_OF_HEART, VK_SHOW_MIDDLE},
+    {"bradycardia", "Slow, under 50 bpm", "teal", VK_OF_HEART, VK_SHOW_MIDDLE},
+    {"tachycardia", "Fast, over 100 bpm", "teal", VK_OF_HEART, VK_SHOW_MIDDLE},
+    {"strong_motion", "Strong motion", "grey", VK_OF_HEART | VK_OF_ACTIVITY, VK_SHOW_NONE},
+    {"unreadable", "Unreadable", "grey", VK_OF_HEART, VK_SHOW_NONE},
+    {"rate_disagreement", "Pulse and ECG disagree", "amber", VK_OF_PULSE, VK_SHOW_NONE},
+    {"pulse_unreadable", "No pulse can be read", "grey", VK_OF_PULSE, VK_SHOW_NONE},
+    {"desaturation", "Desaturation of 3 % or more", "blue", VK_OF_SLEEP, VK_SHOW_NONE},
+    {"apnea", "Apnoea pattern in the heart rate", "violet", VK_OF_SLEEP, VK_SHOW_NONE},
+    {"breathing_pause", "Pause in breathing", "amber", VK_OF_BREATHING, VK_SHOW_NONE},
+    {"running", "Running", "green", VK_OF_ACTIVITY, VK_SHOW_NONE},
+    {"walking", "Walking", "green", VK_OF_ACTIVITY, VK_SHOW_NONE},
+    {"still", "Still", "grey", VK_OF_ACTIVITY, VK_SHOW_NONE},
+    {"upright", "Upright", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"lying", "Lying", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"lying_back", "Lying on the back", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"lying_left", "Lying on the left", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"lying_right", "Lying on the right", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"lying_front", "Lying on the front", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
 };
 const size_t vk_episode_kind_count = VK_COUNT(vk_episode_kinds);
 
@@ -50,4 +64,16 @@ bool vk_in_motion(const vk_results *results, double start_s, double end_s) {
 bool vk_has_heart(const vk_results *results) {
     return vk_recording_find(results->recording, VK_KIND_ECG, NULL) ||
            vk_recording_find(results->recording, VK_KIND_INTERVALS, NULL);
+}
+
+const vk_channel *vk_pulse_channel(const vk_recording *recording) {
+    const vk_channel *light = vk_recording_find(recording, VK_KIND_PPG, NULL);
+    if (!light) light = vk_recording_find(recording, VK_KIND_INFRARED, NULL);
+    return light ? light : vk_recording_find(recording, VK_KIND_RED, NULL);
+}
+
+size_t vk_count_symptoms(const vk_recording *recording) {
+    size_t count = 0;
+    for (size_t i = 0; i < recording->mark_count; i++) count += recording->marks[i].kind == VK_MARK_SYMPTOM;
+    return count;
 }

@@ -4,12 +4,23 @@
 
 #include "host/analysis/results.h"
 
-/* Which of a kind's episodes gets the strip. */
-typedef enum { VK_SHOW_NONE, VK_SHOW_LONGEST, VK_SHOW_CLEANEST } vk_showing;
+/* The timelines that a kind appears on. */
+enum {
+    VK_OF_HEART = 1,
+    VK_OF_PULSE = 2,
+    VK_OF_BREATHING = 4,
+    VK_OF_SLEEP = 8,
+    VK_OF_ACTIVITY = 16,
+    VK_OF_POSTURE = 32
+};
+
+/* What a kind's strip shows: the onset or the middle of its longest episode, or its cleanest. */
+typedef enum { VK_SHOW_NONE, VK_SHOW_LONGEST, VK_SHOW_MIDDLE, VK_SHOW_CLEANEST } vk_showing;
 
 typedef struct {
     const char *kind, *name;
     const char *tone; /* A class of the style sheet. */
+    unsigned timelines;
     vk_showing showing;
 } vk_episode_kind;
 
@@ -30,7 +41,12 @@ const vk_episode *vk_next_episode(const vk_results *results, const char *kind, c
 /* Whether strong motion touches a stretch. */
 bool vk_in_motion(const vk_results *results, double start_s, double end_s);
 
+size_t vk_count_symptoms(const vk_recording *recording);
+
 /* Whether the recording has an ECG or beat intervals. */
 bool vk_has_heart(const vk_results *results);
+
+/* A PPG of any colour, or NULL. */
+const vk_channel *vk_pulse_channel(const vk_recording *recording);
 
 #endif

@@ -29,8 +29,11 @@ bool vk_begin_figure(vk_author *author, const char *topic, const char *key) {
     return !figure->reason;
 }
 
-void vk_add_episodes(vk_author *author, const char *kind, const char *noun) {
+void vk_find_episodes(vk_author *author, const char *topic, const char *kind, const char *opening, const char *noun) {
     const vk_tally tally = vk_tally_episodes(author->results, kind);
+    if (tally.count == 0) return;
+    vk_begin_finding(author, topic, true);
+    vk_add(author, "%s: ", opening);
     const vk_words longest = vk_say_duration(tally.longest_s);
     const vk_words at = vk_say_time(author->results->recording, tally.longest_at_s);
     if (tally.count == 1)

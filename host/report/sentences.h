@@ -18,8 +18,8 @@ void vk_add(vk_author *author, const char *format, ...) VK_PRINTF(2);
 /* Begins a finding about a figure. Where that is unknown, the finding says why, and the answer is false. */
 bool vk_begin_figure(vk_author *author, const char *topic, const char *key);
 
-/* "3 episodes, 12 min in all; the longest, at 03:12:10, lasted 8 min." */
-void vk_add_episodes(vk_author *author, const char *kind, const char *noun);
+/* A notable finding, where there are such episodes: "OPENING: 3 NOUNs, 12 min in all; the longest, at ..." */
+void vk_find_episodes(vk_author *author, const char *topic, const char *kind, const char *opening, const char *noun);
 
 /* Says how many of the episodes fell in strong motion, if any did. */
 void vk_add_motion(vk_author *author, const char *kind, const char *noun);

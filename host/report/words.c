@@ -44,6 +44,7 @@ static vk_words in_two_units(long count, long in_large, const char *large, const
 }
 
 vk_words vk_say_duration(double seconds) {
+    if (seconds > 0 && seconds < 0.05) return vk_say("under 0.1 s");
     if (seconds < 9.95) return vk_say("%.*f s", seconds > 0, seconds);
     if (seconds < 59.5) return vk_say("%.0f s", seconds);
     if (seconds < 3599.5) return in_two_units(lround(seconds), 60, "min", "s");
@@ -79,11 +80,15 @@ vk_words vk_say_start(const vk_recording *recording) {
                   recording->has_zone && recording->zone_minutes == 0 ? " UTC" : "");
 }
 
+vk_words vk_say_key(const char *key) {
+    vk_words words = vk_say("%s", key);
+    for (char *bar = words.text; (bar = strchr(bar, '_'));) *bar = ' ';
+    return words;
+}
+
 vk_words vk_say_reason(const char *reason) {
     if (!reason) return vk_say("no usable signal");
     if (strcmp(reason, "missing") == 0) return vk_say("missing samples");
     if (strcmp(reason, "flat") == 0 || strcmp(reason, "clipped") == 0) return vk_say("%s signal", reason);
-    vk_words words = vk_say("%s", reason);
-    for (char *bar = words.text; (bar = strchr(bar, '_'));) *bar = ' ';
-    return words;
+    return vk_say_key(reason);
 }

@@ -37,6 +37,9 @@ vk_words vk_say_start(const vk_recording *recording);
 /* Seconds from the midnight before the start to the start; 0 where times are not told by the clock. */
 double vk_start_of_day_s(const vk_recording *recording);
 
+/* "lead_off" becomes "lead off". */
+vk_words vk_say_key(const char *key);
+
 /* Why a stretch is unreadable, from an episode's reason, which may be NULL. */
 vk_words vk_say_reason(const char *reason);
 

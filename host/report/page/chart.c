@@ -5,7 +5,14 @@
 
 #include "host/base/memory.h"
 
-enum { MOST_COLUMNS = 500, MOST_TICKS = 10, MOST_NUMBER_TICKS = 6, MOST_LEVELS = 6, THOUSANDS_FROM = 10000 };
+enum {
+    MOST_COLUMNS = 500,
+    MOST_TICKS = 10,
+    FEW_TICKS = 4,
+    MOST_NUMBER_TICKS = 6,
+    MOST_LEVELS = 6,
+    THOUSANDS_FROM = 10000
+};
 
 vk_curve vk_trend_curve(const vk_results *results, const char *name) {
     const float *values = vk_results_trend(results, name);
@@ -59,7 +66,9 @@ static vk_words tick_words(const vk_chart *chart, double at, double step) {
     if (chart->axis == VK_AXIS_NUMBER) return vk_say("%g", at);
     const long second = lround(at);
     const bool by_clock = chart->axis == VK_AXIS_TIME_OF_DAY || vk_tells_clock_time(chart->page->recording);
-    if (step >= VK_DAY_S) return vk_say("day %ld", second / VK_DAY_S + 1);
+    if (step >= VK_DAY_S ||
+        (chart->axis == VK_AXIS_TIME && by_clock && second % VK_DAY_S == 0 && chart->x.high > 2 * VK_DAY_S))
+        return vk_say("day %ld", second / VK_DAY_S + 1);
     if (!by_clock)
         return step < 60     ? vk_say("%ld s", second)
                : step < 3600 ? vk_say("%ld min", second / 60)
@@ -71,7 +80,10 @@ static vk_words tick_words(const vk_chart *chart, double at, double step) {
 void vk_chart_ticks(const vk_chart *chart) {
     const double span = chart->x.high - chart->x.low;
     const bool of_numbers = chart->axis == VK_AXIS_NUMBER;
-    const double step = of_numbers ? round_step(span / MOST_NUMBER_TICKS) : time_step_s(span / MOST_TICKS);
+    const double step =
+        of_numbers ? round_step(span / MOST_NUMBER_TICKS)
+                   : time_step_s(span / (chart->axis == VK_AXIS_TIME_OF_DAY && has_shape(chart, "low") ? FEW_TICKS
+                                                                                                       : MOST_TICKS));
     const double origin = chart->axis == VK_AXIS_TIME ? vk_start_of_day_s(chart->page->recording) : 0;
     const long last = lround(floor((origin + chart->x.high) / step + 1e-6));
     for (long tick = lround(ceil((origin + chart->x.low) / step - 1e-6)); tick <= last; tick++) {
@@ -109,7 +121,7 @@ void vk_chart_begin(vk_chart *chart) {
     vk_put(page, "<div><svg role=\"img\" aria-label=\"");
     vk_put_text(page, chart->title);
     vk_put(page, "\">");
-    put_levels(chart);
+    if (!has_shape(chart, "bare")) put_levels(chart);
     if (has_shape(chart, "square")) chart->x = chart->y;
     vk_chart_ticks(chart);
     vk_put(page, "<svg viewBox=\"0 0 %d %d\" preserveAspectRatio=\"none\">", VK_CHART_WIDTH, VK_CHART_HEIGHT);
@@ -143,12 +155,13 @@ static void put_band(FILE *file, const char *tone, const column *columns, size_t
 }
 
 void vk_chart_line(const vk_chart *chart, const char *tone, vk_curve curve) {
+    if (curve.count == 0) return;
     column columns[MOST_COLUMNS];
     const size_t in_column = (curve.count + MOST_COLUMNS - 1) / MOST_COLUMNS;
     size_t count = 0;
     for (size_t first = 0; first < curve.count; first += in_column)
         columns[count++] = gather(chart, curve, first, in_column);
-    if (in_column > 1) put_band(chart->page->file, tone, columns, count);
+    if (in_column > 1 && !has_shape(chart, "bare")) put_band(chart->page->file, tone, columns, count);
     vk_pen pen = vk_pen_begin(chart->page->file, vk_say("line %s", tone).text);
     for (size_t i = 0; i < count; i++) vk_pen_to(&pen, columns[i].x, columns[i].mean);
     vk_pen_end(&pen);
@@ -163,6 +176,11 @@ void vk_chart_bars(const vk_chart *chart, const char *tone, vk_curve curve) {
                        vk_chart_x(chart, middle + half), VK_CHART_HEIGHT);
     }
     vk_pen_end(&pen);
+}
+
+void vk_chart_dot(const vk_chart *chart, vk_pen *pen, double x, double y) {
+    vk_pen_to(pen, vk_chart_x(chart, x), vk_chart_y(chart, y));
+    vk_pen_lift(pen);
 }
 
 void vk_chart_level(const vk_chart *chart, double y) {
@@ -181,7 +199,7 @@ void vk_chart_shade(const vk_chart *chart, const char *style, const char *kind) 
         for (; episode && vk_chart_x(chart, episode->start_s) < right + 1;
              episode = vk_next_episode(results, kind, episode))
             right = fmax(right, vk_chart_x(chart, episode->end_s));
-        vk_pen_box(&pen, left, 0, right, VK_CHART_HEIGHT);
+        if (right > 0 && left < VK_CHART_WIDTH) vk_pen_box(&pen, left, 0, right, VK_CHART_HEIGHT);
     }
     vk_pen_end(&pen);
 }

@@ -23,7 +23,7 @@ typedef enum { VK_AXIS_TIME, VK_AXIS_TIME_OF_DAY, VK_AXIS_NUMBER } vk_axis;
 typedef struct {
     const vk_page *page;
     const char *title, *detail; /* The detail gives the unit, and what the marks mean. */
-    const char *shape;          /* NULL, "low", "tall" or "square". */
+    const char *shape;          /* NULL, "low", "tall", "square", or "bare", which has no scale for y. */
     vk_axis axis;
     vk_range x, y; /* With no x, the whole recording. y is widened to round numbers. */
 } vk_chart;
@@ -51,6 +51,8 @@ void vk_chart_line(const vk_chart *chart, const char *tone, vk_curve curve);
 
 /* Each value fills its step, centred on its place. */
 void vk_chart_bars(const vk_chart *chart, const char *tone, vk_curve curve);
+
+void vk_chart_dot(const vk_chart *chart, vk_pen *pen, double x, double y);
 
 /* A dashed line across the chart, if the level is within it. */
 void vk_chart_level(const vk_chart *chart, double y);

@@ -12,6 +12,7 @@
 enum { MOST_TILES = 6, MOST_NAMED_CHANNELS = 16, MOST_FACTS = 24, HOLTER_S = 600 };
 
 static const char *title_of(const vk_page *page) {
+    if (vk_is_night(page)) return "Night report";
     if (vk_recording_find(page->recording, VK_KIND_ECG, NULL))
         return page->recording->duration_s >= HOLTER_S ? "Holter report" : "ECG report";
     return vk_has_heart(page->results) ? "Heartbeat report" : "Vital signs report";
@@ -41,10 +42,19 @@ static void put_tiles(const vk_page *page) {
         bool even_if_zero;
     } tiles[] = {
         {{"ecg.heart_rate_bpm", "Mean heart rate", "bpm"}, 0, true},
+        {{"oximetry.mean_pct", "Mean SpO₂", "%"}, 1, true},
+        {{"oximetry.odi3_per_h", "Dips of 3 %", "an hour"}, 1, true},
         {{"ecg.af.burden_pct", "AF pattern", "%"}, 1, false},
         {{"ecg.ventricular.beats", "Ventricular", "beats"}, 0, true},
         {{"ecg.supraventricular.beats", "Supraventricular", "beats"}, 0, true},
         {{"ecg.pauses.longest_s", "Longest pause", "s"}, 1, false},
+        {{"ppg.pulse_rate_bpm", "Mean pulse", "bpm"}, 0, true},
+        {{"ppg.spo2_pct", "SpO₂", "%"}, 0, true},
+        {{"oximetry.lowest_pct", "Lowest SpO₂", "%"}, 0, true},
+        {{"sleep.apnea_minutes", "Apnoea pattern", "min"}, 0, false},
+        {{"motion.steps", "Steps", ""}, 0, false},
+        {{"temperature.mean_c", "Mean temperature", "°C"}, 1, true},
+        {{"ecg.hrv.sdnn_ms", "SDNN", "ms"}, 0, true},
         {{"ecg.readable_pct", "Readable", "%"}, 1, true},
     };
     vk_put(page, "<dl class=\"figures tiles\">");
@@ -115,10 +125,13 @@ static void put_channels(const vk_page *page) {
         vk_put(page, " and %zu more", recording->channel_count - MOST_NAMED_CHANNELS);
     vk_put(page, ". ");
     for (size_t i = 0; i < recording->fact_count && i < MOST_FACTS; i++) {
-        vk_put_element(page, "b", vk_say_reason(recording->facts[i].key).text);
+        vk_words label = vk_say_key(recording->facts[i].key);
+        char *unit = strstr(label.text, " pct");
+        if (unit) *unit = '\0';
+        vk_put_element(page, "b", label.text);
         vk_put(page, " ");
         vk_put_text(page, recording->facts[i].value);
-        vk_put(page, ". ");
+        vk_put(page, "%s. ", unit ? " %" : "");
     }
     vk_put(page, "Times are %s.</p>", vk_tells_clock_time(recording) ? "by the recorder's clock" : "from the start");
 }

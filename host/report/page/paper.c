@@ -9,7 +9,7 @@
 enum { UNITS_PER_MM = 20, UNCALIBRATED_MM = 15, MOST_HALVINGS = 2 };
 
 static const float RARE_SHARE = 0.001f;
-static const double LETTER_MM = 3.6, NARROWEST_INTERVAL_MM = 10;
+static const double LETTER_MM = 4, NARROWEST_INTERVAL_MM = 10;
 
 vk_range vk_trace_range(const vk_trace *trace) {
     float *known = vk_allocate(trace->count + 1, sizeof *known);
@@ -104,7 +104,7 @@ static void shade_unreadable(const vk_page *page, vk_row row, vk_range y_mm) {
     }
 }
 
-void vk_paper_beats(const vk_page *page, vk_row row, vk_range y_mm) {
+void vk_paper_beats(const vk_page *page, vk_row row, vk_range y_mm, bool crowded) {
     const vk_results *results = page->results;
     shade_unreadable(page, row, y_mm);
     const size_t first = vk_results_beat_from(results, row.from_s), end = vk_results_beat_from(results, row.to_s);
@@ -112,8 +112,8 @@ void vk_paper_beats(const vk_page *page, vk_row row, vk_range y_mm) {
         const vk_found_beat *beat = &results->beats[i];
         const double x_mm = vk_row_x(row, beat->time_s);
         const char label[] = {beat->label, '\0'};
-        vk_paper_text(page, label, x_mm, y_mm.low + LETTER_MM, label);
-        if (i == first || beat->follows_gap) continue;
+        if (!crowded || beat->label != 'N') vk_paper_text(page, label, x_mm, y_mm.low + LETTER_MM, label);
+        if (crowded || i == first || beat->follows_gap) continue;
         const double interval_s = beat->time_s - beat[-1].time_s, interval_mm = interval_s * row.mm_per_s;
         if (interval_mm >= NARROWEST_INTERVAL_MM)
             vk_paper_text(page, "soft wide", x_mm - interval_mm / 2, y_mm.low + LETTER_MM,

@@ -46,7 +46,8 @@ void vk_paper_pulse(const vk_page *page, double zero_mm, vk_fit fit);
 void vk_paper_text(const vk_page *page, const char *style, double x_mm, double y_mm, const char *text);
 void vk_paper_box(const vk_page *page, const char *style, vk_range x_mm, vk_range y_mm);
 
-/* Each beat's label, the milliseconds between beats, and the shade of what is unreadable. */
-void vk_paper_beats(const vk_page *page, vk_row row, vk_range y_mm);
+/* Each beat's label, the milliseconds between beats, and the shade of what is unreadable. Where rows are
+ * crowded, only the labels of beats that are not normal. */
+void vk_paper_beats(const vk_page *page, vk_row row, vk_range y_mm, bool crowded);
 
 #endif

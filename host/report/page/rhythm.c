@@ -19,43 +19,12 @@ static void put_rate(const vk_page *page, vk_curve rate) {
     vk_chart_end(&chart);
 }
 
-static size_t count_symptoms(const vk_recording *recording) {
-    size_t count = 0;
-    for (size_t i = 0; i < recording->mark_count; i++) count += recording->marks[i].kind == VK_MARK_SYMPTOM;
-    return count;
-}
-
-static void put_symptom_lane(const vk_chart *lanes) {
-    const vk_recording *recording = lanes->page->recording;
-    if (!count_symptoms(recording)) return;
-    vk_lane_begin(lanes, "Symptoms", vk_say_count((double)count_symptoms(recording), "mark").text);
-    vk_pen pen = vk_pen_begin(lanes->page->file, "tick amber");
-    for (size_t i = 0; i < recording->mark_count; i++) {
-        const double x = vk_chart_x(lanes, recording->marks[i].start_s);
-        if (recording->marks[i].kind == VK_MARK_SYMPTOM) vk_pen_box(&pen, x - 2, 0, x + 2, VK_CHART_HEIGHT);
-    }
-    vk_pen_end(&pen);
-    vk_lane_end(lanes);
-}
-
-static void put_timeline(const vk_page *page) {
-    bool has_lane = count_symptoms(page->recording) > 0;
-    for (size_t i = 0; i < vk_episode_kind_count; i++)
-        has_lane = has_lane || vk_next_episode(page->results, vk_episode_kinds[i].kind, NULL);
-    if (!has_lane) return;
-    const vk_chart lanes =
-        vk_lanes_begin(page, "Episodes", "how many, how long in all, and their share of the recording");
-    for (size_t i = 0; i < vk_episode_kind_count; i++) vk_lane_of_kind(&lanes, &vk_episode_kinds[i]);
-    put_symptom_lane(&lanes);
-    vk_lanes_end(&lanes);
-}
-
 void vk_put_heart_rate(const vk_page *page) {
     const vk_curve rate = vk_trend_curve(page->results, "heart_rate_bpm");
     if (!vk_has_heart(page->results)) return;
     vk_begin_section(page, "rate", "Rate and rhythm");
     if (!isnan(vk_curve_range(rate).low)) put_rate(page, rate);
-    put_timeline(page);
+    vk_put_lanes(page, "Episodes", VK_OF_HEART);
     vk_end_section(page);
 }
 
@@ -98,7 +67,8 @@ static void put_symptom(const vk_page *page, const vk_mark *mark, size_t number)
     vk_put(page, "<td class=left>");
     const char *joint = "";
     for (const vk_episode_kind *kind = vk_episode_kinds; kind < vk_episode_kinds + vk_episode_kind_count; kind++) {
-        if (vk_results_episode_time(page->results, kind->kind, from_s, to_s) <= 0) continue;
+        if (kind->timelines == VK_OF_POSTURE || vk_results_episode_time(page->results, kind->kind, from_s, to_s) <= 0)
+            continue;
         vk_put(page, "%s%s", joint, kind->name);
         joint = "; ";
     }
@@ -106,12 +76,12 @@ static void put_symptom(const vk_page *page, const vk_mark *mark, size_t number)
 }
 
 void vk_put_symptoms(const vk_page *page) {
-    if (!count_symptoms(page->recording)) return;
+    if (!vk_count_symptoms(page->recording)) return;
     vk_begin_section(page, "symptoms", "Symptoms");
     vk_begin_table(page, "<tr><th>Mark<th class=left>Time<th class=left>Note<th>bpm<th class=left>Within 30 s of it");
     for (size_t i = 0, count = 0; i < page->recording->mark_count && count < MOST_SYMPTOMS; i++)
         if (page->recording->marks[i].kind == VK_MARK_SYMPTOM) put_symptom(page, &page->recording->marks[i], ++count);
     vk_end_table(page);
-    if (count_symptoms(page->recording) > MOST_SYMPTOMS) vk_put_note(page, "Later marks are not listed.");
+    if (vk_count_symptoms(page->recording) > MOST_SYMPTOMS) vk_put_note(page, "Later marks are not listed.");
     vk_end_section(page);
 }

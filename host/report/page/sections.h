@@ -2,7 +2,7 @@
 #ifndef VK_HOST_PAGE_SECTIONS_H
 #define VK_HOST_PAGE_SECTIONS_H
 
-#include "host/report/page/html.h"
+#include "host/report/page/chart.h"
 
 /* frame.c: the head, the findings and the warnings; and the notes at the end. */
 void vk_put_opening(const vk_page *page, bool is_strip);
@@ -37,5 +37,21 @@ void vk_put_whole_strip(const vk_page *page);
 /* A clean moment near the mean rate, and where a strip around a moment begins. */
 double vk_typical_moment_s(const vk_results *results);
 double vk_strip_start_s(const vk_page *page, double middle_s);
+
+/* vitals.c */
+void vk_put_pulse(const vk_page *page);
+void vk_put_pressure(const vk_page *page);
+void vk_put_breathing(const vk_page *page);
+void vk_put_motion(const vk_page *page);
+
+/* night.c. A night's report leads with that section. */
+bool vk_is_night(const vk_page *page);
+void vk_put_night(const vk_page *page);
+
+/* A chart of SpO2: over the whole recording, or with `time_s` a close-up. */
+void vk_put_saturation(const vk_page *page, vk_curve curve, vk_range time_s, const char *title);
+
+/* temperature.c */
+void vk_put_temperature(const vk_page *page);
 
 #endif

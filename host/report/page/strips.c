@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/analysis/heart_rate.h"
+#include "host/base/text.h"
 #include "host/report/page/paper.h"
 #include "host/report/page/sections.h"
 
@@ -77,7 +78,7 @@ static void put_strip(const vk_page *page, const char *title, vk_range stretch_s
         vk_paper_box(page, vk_say("band %s", tone).text,
                      (vk_range){vk_row_x(row, stretch_s.low) - 2, vk_row_x(row, fmin(stretch_s.high, row.to_s)) + 2},
                      (vk_range){0, VK_SQUARE_MM});
-    vk_paper_beats(page, row, (vk_range){0, height_mm});
+    vk_paper_beats(page, row, (vk_range){0, height_mm}, false);
     for (size_t i = 0; i < count; i++) {
         row.zero_mm += fits[i].above_mm;
         vk_paper_pulse(page, row.zero_mm, fits[i]);
@@ -135,8 +136,8 @@ static const vk_episode *choose_episode(const vk_results *results, const vk_epis
     const vk_episode *best = NULL;
     double least = INFINITY;
     for (const vk_episode *episode = NULL; (episode = vk_next_episode(results, kind->kind, episode));) {
-        const double cost = kind->showing == VK_SHOW_LONGEST ? episode->start_s - episode->end_s
-                                                             : noise_around(results, episode->start_s, false);
+        const double cost = kind->showing != VK_SHOW_CLEANEST ? episode->start_s - episode->end_s
+                                                              : noise_around(results, episode->start_s, false);
         if (cost < least) least = cost, best = episode;
     }
     return best;
@@ -149,12 +150,15 @@ static void put_episodes(const vk_page *page) {
         if (!episode || (shown && shown->start_s == episode->start_s && shown->end_s == episode->end_s)) continue;
         if (strcmp(kind->kind, "ventricular_tachycardia") == 0) shown = episode;
         const size_t count = vk_tally_episodes(page->results, kind->kind).count;
-        const bool by_length = kind->showing == VK_SHOW_LONGEST;
+        const bool by_length = kind->showing != VK_SHOW_CLEANEST;
+        const bool by_middle = kind->showing == VK_SHOW_MIDDLE;
         const vk_words length = vk_say(", %s", vk_say_duration(episode->end_s - episode->start_s).text);
         const vk_words among =
             vk_say(" (%s of %s)", by_length ? "longest" : "one", vk_say_number((double)count, 0).text);
         put_strip(page, vk_say("%s%s%s", kind->name, by_length ? length.text : "", count > 1 ? among.text : "").text,
-                  (vk_range){episode->start_s, episode->end_s}, kind->tone);
+                  by_middle ? moment((episode->start_s + episode->end_s) / 2)
+                            : (vk_range){episode->start_s, episode->end_s},
+                  by_middle ? NULL : kind->tone);
     }
 }
 
@@ -211,13 +215,14 @@ void vk_put_whole_strip(const vk_page *page) {
     const vk_fit fit = vk_fit_range(vk_trace_range(&trace), trace.in_mv, trace.in_mv ? 1.5 * most_mm : most_mm - 3);
     const double needed_mm = VK_SQUARE_MM + fit.above_mm + fit.below_mm, pitch_mm = fmin(needed_mm, most_mm);
     vk_begin_section(page, "strip", NULL);
-    vk_paper_begin(page, vk_say("Lead %s", lead->name).text, vk_say_scale(fit, VK_MM_PER_S).text, VK_PAPER_MM,
-                   (rows - 1) * pitch_mm + needed_mm);
+    vk_paper_begin(page, vk_say("%s%s", vk_has_word(lead->name, "ecg|ekg|lead") ? "" : "Lead ", lead->name).text,
+                   vk_say_scale(fit, VK_MM_PER_S).text, VK_PAPER_MM, (rows - 1) * pitch_mm + needed_mm);
     for (int i = 0; i < rows; i++) {
         const double top_mm = i * pitch_mm;
         const vk_row row = {i * VK_ROW_S, (i + 1) * VK_ROW_S, VK_PULSE_MM, top_mm + VK_SQUARE_MM + fit.above_mm,
                             VK_MM_PER_S};
-        vk_paper_beats(page, row, (vk_range){top_mm, top_mm + (i + 1 < rows ? pitch_mm : needed_mm)});
+        vk_paper_beats(page, row, (vk_range){top_mm, top_mm + (i + 1 < rows ? pitch_mm : needed_mm)},
+                       needed_mm - pitch_mm > VK_SQUARE_MM);
         vk_paper_pulse(page, row.zero_mm, fit);
         vk_paper_text(page, "name", 1, row.zero_mm + 4, vk_say("%d s", i * VK_ROW_S).text);
         vk_paper_trace(page, &trace, row, fit, "trace");

@@ -14,8 +14,9 @@ static const char TEXT[] =
     "h1{margin:0;font-size:1.9em;line-height:1.2;letter-spacing:-.015em}"
     "h2{margin:0 0 .6em;padding-bottom:.3em;border-bottom:1px solid var(--rule);font-size:1.15em;break-after:avoid}"
     "section{margin-top:2em}dl,dd,figure{margin:0}"
-    "header p{margin:.3em 0 0;color:var(--soft)}header span+span:before{content:' \\b7  ';padding:0 .3em}"
-    ".note,footer{color:var(--soft);font-size:.84em}.note{margin:.5em 0}h2+.note{break-after:avoid}"
+    "header p{margin:.3em 0 0;color:var(--soft)}header span{display:inline-block}header "
+    "span:not(:last-child):after{content:'\\b7';padding:0 .55em}"
+    ".note,footer{color:var(--soft);font-size:.84em}.note{margin:.5em 0}h2+.note,h2+.figures{break-after:avoid}"
     "footer{margin-top:2.5em;border-top:1px solid var(--rule);break-inside:avoid}footer p{margin:.6em 0 0}"
     "footer b{display:inline-block}footer b:first-letter{text-transform:uppercase}"
     "#findings dl{display:grid;grid-template-columns:11.5em 1fr;gap:.35em 1em}"
@@ -45,13 +46,14 @@ static const char DRAWINGS[] =
     "figcaption{display:flex;flex-wrap:wrap;gap:0 .7em;align-items:baseline;margin-bottom:.3em;font-size:.92em}"
     "figcaption b{font-weight:600}figcaption span{color:var(--soft);font-size:.91em}"
     ".chart>div{padding:.5em 1em 1.6em 2.7em}.chart>div>svg{height:12em;overflow:visible}"
-    ".low>div>svg{height:6.5em}.square>div>svg{height:auto;aspect-ratio:1}"
+    ".low>div>svg,.bare>div>svg{height:6.5em}.square>div>svg{height:auto;aspect-ratio:1}"
     "line{stroke:var(--rule)}.x,.y{color:var(--soft);font-size:.76em;text-anchor:middle}.y{text-anchor:end}"
     ".line,.dots,.level,.trace,.tick{fill:none;stroke:currentColor;stroke-width:1.4px;stroke-linejoin:round;"
     "stroke-linecap:round;vector-effect:non-scaling-stroke}"
     ".dots{stroke-width:2.2px}.large{stroke-width:8px}.faint{opacity:.35}.thin{stroke-width:1px}"
     ".level{color:var(--soft);stroke-width:1px;stroke-dasharray:3 4}"
     ".band{fill:currentColor;opacity:.17}.solid{fill:currentColor;opacity:.85}.tick{fill:currentColor;stroke-width:1px}"
+    ".band.faint{opacity:.12}.heavy{stroke-width:2.4px}.days{display:grid;grid-template-columns:1fr 1fr;gap:0 1em}"
     ".pair{display:grid;grid-template-columns:2fr 1fr;gap:0 1.5em;break-inside:avoid}"
     ".tall>div>svg{height:16em}.few{stroke-width:4px}.overlaid{opacity:.6}"
     ".lanes{padding:0 1em 1.6em 2.7em}.lanes figcaption{margin-left:-2.93em}"
@@ -70,16 +72,17 @@ static const char DRAWINGS[] =
 
 static const char PHONE[] =
     "@media screen and (max-width:700px){body{background:#fff}main{margin:0;padding:20px 14px;box-shadow:none}"
-    "h1{font-size:1.55em}.wide,.fine{display:none}.pair{display:block}.square{max-width:19em}"
+    "h1{font-size:1.55em}.wide,.fine{display:none}.pair,.days{display:block}.square{max-width:19em}"
     "#findings dl{display:block}#findings dt{margin-top:.6em;font-size:.87em}#findings dd{padding-left:.87em}"
-    ".paper:not(.part) svg{font-size:105px}.paper:not(.part) .bold{stroke:#f3d2ce;stroke-dasharray:7 93}"
+    ".paper:not(.part) svg{font-size:100px}.paper:not(.part) .bold{stroke:#f3d2ce;stroke-dasharray:7 93}"
     ".trace{stroke-width:.9px}.part{width:calc(var(--mm)*3.8px)}.part svg{font-size:64px}}";
 
 static const char PRINT[] =
     "@page{size:A4;margin:12mm 12mm 13mm}"
     "@media print{body{background:#fff;font-size:9pt}main{width:185mm;max-width:none;margin:0 auto;padding:0;"
-    "box-shadow:none}section{margin-top:1.5em;break-inside:avoid}#strips,#hours,#warnings{break-inside:auto}"
-    ".paper,.paper svg{width:calc(var(--mm)*1mm)}.trace{stroke-width:.25mm}.line{stroke-width:.3mm}"
+    "box-shadow:none}section{margin-top:1.5em;break-inside:avoid}#strips,#hours,#warnings,#rate,#night,#symptoms,#"
+    "temperature{break-inside:auto}"
+    ".paper,.paper svg{width:calc(var(--mm)*1mm)}.trace{stroke-width:.25mm}"
     ".scroll{overflow:visible}.brief{font-size:8.5pt}.brief section,.brief footer{margin-top:.7em}"
     ".brief #findings dl{gap:.1em 1em}.brief figure{margin-top:.3em}}";
 
