@@ -94,14 +94,13 @@ static void find_motion(vk_author *author) {
 static void find_temperature(vk_author *author) {
     if (!has(author, VK_KIND_TEMPERATURE) || !vk_begin_figure(author, "Temperature", "temperature.mean_c")) return;
     const double night_c = figure(author, "temperature.night_c"), day_c = figure(author, "temperature.day_c");
-    const double peak_h = figure(author, "temperature.cosinor.peak_h");
+    const double peak_h = figure(author, "temperature.peak_hour");
     vk_add(author, "%.1f °C on average", figure(author, "temperature.mean_c"));
     if (!isnan(night_c + day_c)) vk_add(author, "; %.1f by night and %.1f by day", night_c, day_c);
     vk_add(author, ".");
     if (!isnan(peak_h) && vk_tells_clock_time(author->results->recording))
         vk_add(author, " Its daily swing of ±%.1f °C peaks near %02ld:%02ld.",
-               figure(author, "temperature.cosinor.amplitude_c"), lround(60 * peak_h) / 60 % 24,
-               lround(60 * peak_h) % 60);
+               figure(author, "temperature.amplitude_k"), lround(60 * peak_h) / 60 % 24, lround(60 * peak_h) % 60);
     if (!isnan(figure(author, "humidity.mean_pct")))
         vk_add(author, " Skin humidity %.0f %%.", figure(author, "humidity.mean_pct"));
 }

@@ -32,10 +32,10 @@ const vk_episode_kind vk_episode_kinds[] = {
     {"still", "Still", "grey", VK_OF_ACTIVITY, VK_SHOW_NONE},
     {"upright", "Upright", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
     {"lying", "Lying", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
-    {"lying_back", "Lying on the back", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
-    {"lying_left", "Lying on the left", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
-    {"lying_right", "Lying on the right", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
-    {"lying_front", "Lying on the front", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"supine", "Lying on the back", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"left_side", "Lying on the left", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"right_side", "Lying on the right", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
+    {"prone", "Lying on the front", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
 };
 const size_t vk_episode_kind_count = VK_COUNT(vk_episode_kinds);
 

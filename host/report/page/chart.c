@@ -48,6 +48,10 @@ double vk_chart_y(const vk_chart *chart, double y) {
     return VK_CHART_HEIGHT * (chart->y.high - y) / (chart->y.high - chart->y.low);
 }
 
+static bool has_shape(const vk_chart *chart, const char *shape) {
+    return chart->shape && strcmp(chart->shape, shape) == 0;
+}
+
 /* 1, 2 or 5 times a power of ten. */
 static double round_step(double least) {
     const double power = pow(10, floor(log10(least))), lead = least / power;
@@ -80,10 +84,9 @@ static vk_words tick_words(const vk_chart *chart, double at, double step) {
 void vk_chart_ticks(const vk_chart *chart) {
     const double span = chart->x.high - chart->x.low;
     const bool of_numbers = chart->axis == VK_AXIS_NUMBER;
+    const bool is_narrow = chart->axis == VK_AXIS_TIME_OF_DAY && has_shape(chart, "low");
     const double step =
-        of_numbers ? round_step(span / MOST_NUMBER_TICKS)
-                   : time_step_s(span / (chart->axis == VK_AXIS_TIME_OF_DAY && has_shape(chart, "low") ? FEW_TICKS
-                                                                                                       : MOST_TICKS));
+        of_numbers ? round_step(span / MOST_NUMBER_TICKS) : time_step_s(span / (is_narrow ? FEW_TICKS : MOST_TICKS));
     const double origin = chart->axis == VK_AXIS_TIME ? vk_start_of_day_s(chart->page->recording) : 0;
     const long last = lround(floor((origin + chart->x.high) / step + 1e-6));
     for (long tick = lround(ceil((origin + chart->x.low) / step - 1e-6)); tick <= last; tick++) {
@@ -92,10 +95,6 @@ void vk_chart_ticks(const vk_chart *chart) {
         vk_put(chart->page, "<text class=\"x%s\" x=\"%.2f%%\" y=\"100%%\" dy=\"1.3em\">%s</text>",
                tick % 2 && !of_numbers ? " wide" : "", place_pct, tick_words(chart, at, step).text);
     }
-}
-
-static bool has_shape(const vk_chart *chart, const char *shape) {
-    return chart->shape && strcmp(chart->shape, shape) == 0;
 }
 
 static void put_levels(vk_chart *chart) {

@@ -6,7 +6,7 @@
 #include "host/report/page/chart.h"
 #include "host/report/page/sections.h"
 
-enum { MINUTE_S = 60, HOUR_S = 3600, SHORTEST_S = 600 };
+enum { MINUTE_S = 60, HOUR_S = 3600, SHORTEST_S = 600, LEAST_READ_S = 3 };
 
 typedef struct {
     double beats, ventricular, supraventricular, premature, intervals, covered_s;
@@ -54,18 +54,19 @@ static double share_pct(const vk_results *results, const char *kind, vk_range ti
     return 100 * vk_results_episode_time(results, kind, time_s.low, time_s.high) / (time_s.high - time_s.low);
 }
 
-/* Where nothing could be read, a count is not zero but unknown. */
+/* Where next to nothing could be read, a count is not zero but unknown. */
 static void put_cells(const vk_page *page, vk_range time_s) {
     const vk_results *results = page->results;
     const vk_range counted_s = {time_s.low, time_s.high < page->recording->duration_s ? time_s.high : INFINITY};
     period counts = {.minute_bpm = minute_rates(results, time_s)};
     count_beats(results, counted_s, &counts);
     count_episodes(results, counted_s, &counts);
-    const double known = counts.beats > 0 ? 1 : NAN;
+    const bool enough = counts.covered_s >= LEAST_READ_S || counts.pauses > 0;
+    const double known = enough ? 1 : NAN;
     vk_put_cell(page, fmax(100 - share_pct(results, "unreadable", time_s), 0), 0);
-    vk_put_cell(page, known * counts.beats, 0);
+    vk_put_cell(page, counts.beats > 0 ? counts.beats : known * 0, 0);
     vk_put_cell(page, counts.minute_bpm.low, 0);
-    vk_put_cell(page, counts.covered_s > 0 ? 60 * counts.intervals / counts.covered_s : NAN, 0);
+    vk_put_cell(page, counts.covered_s >= LEAST_READ_S ? 60 * counts.intervals / counts.covered_s : NAN, 0);
     vk_put_cell(page, counts.minute_bpm.high, 0);
     if (results->lead) {
         vk_put_cell(page, known * counts.ventricular, 0);
@@ -76,7 +77,7 @@ static void put_cells(const vk_page *page, vk_range time_s) {
     } else {
         vk_put_cell(page, known * counts.premature, 0);
     }
-    vk_put_cell(page, counts.pauses > 0 ? counts.pauses : known * 0, 0);
+    vk_put_cell(page, known * counts.pauses, 0);
     vk_put_cell(page, known * share_pct(results, "af", time_s), 1);
 }
 

@@ -81,11 +81,15 @@ static void put_desaturations_by_hour(const vk_page *page) {
 
 void vk_put_night(const vk_page *page) {
     static const vk_listed figures[] = {
-        {"oximetry.mean_pct", "Mean SpO₂", "%"},           {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
-        {"oximetry.below_90_pct", "Time below 90 %", "%"}, {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
-        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"}, {"oximetry.judged_h", "SpO₂ judged", "h"},
-        {"sleep.apnea_minutes", "Apnoea pattern", "min"},  {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
-        {"sleep.judged_h", "Heart judged", "h"},           {0},
+        {"oximetry.mean_pct", "Mean SpO₂", "%"},
+        {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
+        {"oximetry.below_90_pct", "Time below 90 %", "%"},
+        {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
+        {"oximetry.pulse_rate_bpm", "Mean pulse", "bpm"},
+        {"sleep.apnea_minutes", "Apnoea pattern", "min"},
+        {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
+        {"sleep.judged_h", "Heart judged", "h"},
+        {0},
     };
     const vk_results *results = page->results;
     const bool is_night = vk_is_night(page), has_apnea = vk_knows(page, "sleep.apnea_minutes");
@@ -93,7 +97,9 @@ void vk_put_night(const vk_page *page) {
     vk_begin_section(page, "night", is_night ? "The night" : has_oximetry(page) ? "Oximetry" : "Apnoea pattern");
     vk_put_figures(page, figures);
     const vk_curve saturation = vk_series_curve(results, "oximetry");
-    vk_put_saturation(page, saturation, (vk_range){0}, "SpO₂");
+    if (has_oximetry(page))
+        vk_put_saturation(page, saturation.values ? saturation : vk_trend_curve(results, "spo2_pct"), (vk_range){0},
+                          "SpO₂");
     const bool needs_rate = is_night || !vk_pulse_channel(page->recording);
     if (!(is_night && vk_put_trend(page, "heart_rate_bpm", "Heart rate", "bpm", "teal", LEAST_SPAN_BPM)) && needs_rate)
         vk_put_trend(page, "pulse_rate_bpm", "Pulse rate", "bpm", "teal", LEAST_SPAN_BPM);
@@ -101,6 +107,10 @@ void vk_put_night(const vk_page *page) {
     put_desaturations_by_hour(page);
     put_by_hour(page, vk_series_curve(results, "apnea_by_hour"), "Minutes with the apnoea pattern", "violet");
     put_close_up(page, saturation);
+    if (vk_knows(page, "oximetry.valid_s"))
+        vk_put_note(page, vk_say("SpO₂ could be judged for %s; dropouts are left out.",
+                                 vk_say_duration(vk_results_number(results, "oximetry.valid_s")).text)
+                              .text);
     vk_put_note(page, "Indices count all the time that could be judged, since sleep itself is not measured.");
     if (has_apnea)
         vk_put_note(page,

@@ -4,7 +4,7 @@
 #include "host/report/page/chart.h"
 #include "host/report/page/sections.h"
 
-enum { MOST_DAYS_APART = 16, COSINE_POINTS = 97, LEAST_SPAN_C = 1, LEAST_SPAN_PCT = 10 };
+enum { MOST_DAYS_APART = 16, PARTS_OF_DAY = 48, COSINE_POINTS = 97, LEAST_SPAN_C = 1, LEAST_SPAN_PCT = 10 };
 
 typedef struct {
     const vk_page *page;
@@ -34,11 +34,24 @@ static void put_course(const temperatures *t) {
     vk_chart_end(&chart);
 }
 
+static void put_mean_day(const vk_chart *chart, vk_curve days) {
+    const double step_s = (double)VK_DAY_S / PARTS_OF_DAY,
+                 origin_s = vk_start_of_day_s(chart->page->recording) + days.first;
+    float means[PARTS_OF_DAY] = {0}, counts[PARTS_OF_DAY] = {0};
+    for (size_t i = 0; i < days.count; i++) {
+        const size_t part = (size_t)((origin_s + (double)i * days.step) / step_s) % PARTS_OF_DAY;
+        if (!isnan(days.values[i])) means[part] += (days.values[i] - means[part]) / ++counts[part];
+    }
+    for (size_t part = 0; part < PARTS_OF_DAY; part++)
+        if (counts[part] == 0) means[part] = NAN;
+    vk_chart_line(chart, "amber heavy", (vk_curve){means, PARTS_OF_DAY, step_s / 2, step_s});
+}
+
 static void put_overlay(const temperatures *t) {
     const vk_results *results = t->page->results;
-    const double mesor = vk_results_number(results, "temperature.cosinor.mesor_c");
-    const double amplitude = vk_results_number(results, "temperature.cosinor.amplitude_c");
-    const double peak_s = 3600 * vk_results_number(results, "temperature.cosinor.peak_h");
+    const double mesor = vk_results_number(results, "temperature.mesor_c");
+    const double amplitude = vk_results_number(results, "temperature.amplitude_k");
+    const double peak_s = 3600 * vk_results_number(results, "temperature.peak_hour");
     float values[COSINE_POINTS];
     const vk_curve cosine = {values, COSINE_POINTS, 0, VK_DAY_S / (COSINE_POINTS - 1.0)};
     for (int i = 0; i < COSINE_POINTS; i++)
@@ -55,7 +68,7 @@ static void put_overlay(const temperatures *t) {
                       vk_range_at_least(range, LEAST_SPAN_C)};
     vk_chart_begin(&chart);
     for (long day = 0; day < t->days; day++) vk_chart_line(&chart, "amber faint thin", day_of(t->page, days, day));
-    vk_chart_line(&chart, "amber heavy", vk_series_curve(results, "temperature_profile"));
+    put_mean_day(&chart, days);
     vk_chart_line(&chart, "blue", cosine);
     vk_chart_end(&chart);
 }
@@ -79,11 +92,14 @@ static void put_days(const temperatures *t) {
 void vk_put_temperature(const vk_page *page) {
     static const vk_listed figures[] = {
         {"temperature.mean_c", "Mean", "°C"},
+        {"temperature.lowest_c", "Lowest", "°C"},
+        {"temperature.highest_c", "Highest", "°C"},
         {"temperature.night_c", "Night", "°C"},
         {"temperature.day_c", "Day", "°C"},
-        {"temperature.cosinor.mesor_c", "Cosinor mesor", "°C"},
-        {"temperature.cosinor.amplitude_c", "Cosinor amplitude", "°C"},
-        {"temperature.cosinor.peak_h", "Cosinor peak", "h into the day"},
+        {"temperature.mesor_c", "Cosinor mesor", "°C"},
+        {"temperature.amplitude_k", "Cosinor amplitude", "°C"},
+        {"temperature.peak_hour", "Cosinor peak", "h into the day"},
+        {"temperature.cosinor_r2", "Cosinor R²", ""},
         {"temperature.worn_pct", "Worn", "%"},
         {"humidity.mean_pct", "Skin humidity", "%"},
         {0},
@@ -93,14 +109,14 @@ void vk_put_temperature(const vk_page *page) {
         !vk_recording_find(recording, VK_KIND_HUMIDITY, NULL))
         return;
     temperatures t = {page, vk_trend_curve(page->results, "temperature_c"),
-                      vk_series_curve(page->results, "temperature_smoothed"),
+                      vk_trend_curve(page->results, "smooth_temperature_c"),
                       .days = lround(ceil((vk_start_of_day_s(recording) + recording->duration_s) / VK_DAY_S))};
     t.range = vk_range_at_least(vk_curve_range(t.raw), LEAST_SPAN_C);
     vk_begin_section(page, "temperature", "Temperature");
     vk_put_figures(page, figures);
     if (!isnan(t.range.low)) put_course(&t);
     vk_put_trend(page, "humidity_pct", "Skin humidity", "%", "blue", LEAST_SPAN_PCT);
-    if (!isnan(t.range.low) && (recording->duration_s > VK_DAY_S || vk_knows(page, "temperature.cosinor.mesor_c")))
+    if (!isnan(t.range.low) && (recording->duration_s > VK_DAY_S || vk_knows(page, "temperature.mesor_c")))
         put_overlay(&t);
     if (!isnan(t.range.low) && recording->duration_s >= 2 * VK_DAY_S) put_days(&t);
     vk_end_section(page);

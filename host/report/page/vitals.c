@@ -90,7 +90,7 @@ static void put_pulse_rate(const vk_page *page) {
 void vk_put_pulse(const vk_page *page) {
     static const vk_listed figures[] = {
         {"ppg.pulse_rate_bpm", "Pulse rate", "bpm"},
-        {"ppg.perfusion_index_pct", "Perfusion index", "%"},
+        {"ppg.perfusion_pct", "Perfusion index", "%"},
         {"ppg.readable_pct", "Readable", "%"},
         {"ppg.spo2_pct", "SpO₂", "%"},
         {"ppg.lowest_spo2_pct", "Lowest SpO₂", "%"},
@@ -102,7 +102,8 @@ void vk_put_pulse(const vk_page *page) {
     vk_begin_section(page, "pulse", has(page, VK_KIND_RED) ? "Pulse and oxygen" : "Pulse");
     vk_put_figures(page, figures);
     put_pulse_rate(page);
-    vk_put_saturation(page, vk_trend_curve(page->results, "spo2_pct"), (vk_range){0}, "SpO₂");
+    if (vk_knows(page, "ppg.spo2_pct"))
+        vk_put_saturation(page, vk_trend_curve(page->results, "spo2_pct"), (vk_range){0}, "SpO₂");
     vk_put_lanes(page, "Doubtful stretches", VK_OF_PULSE);
     put_wave(page, light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
     if (vk_knows(page, "ppg.spo2_pct"))
@@ -142,8 +143,10 @@ void vk_put_pressure(const vk_page *page) {
 }
 
 void vk_put_breathing(const vk_page *page) {
-    static const vk_listed figures[] = {
-        {"breathing.rate_bpm", "Breathing rate", "a minute"}, {"breathing.source", "Taken from", ""}, {0}};
+    static const vk_listed figures[] = {{"breathing.rate_bpm", "Breathing rate", "a minute"},
+                                        {"breathing.source", "Taken from", ""},
+                                        {"breathing.pauses", "Pauses", ""},
+                                        {0}};
     const vk_channel *chest = vk_recording_find(page->recording, VK_KIND_RESPIRATION, NULL);
     if (!chest && !vk_knows(page, "breathing.rate_bpm")) return;
     vk_begin_section(page, "breathing", "Breathing");
@@ -156,12 +159,12 @@ void vk_put_breathing(const vk_page *page) {
 
 void vk_put_motion(const vk_page *page) {
     static const vk_listed figures[] = {
-        {"motion.steps", "Steps", ""}, {"motion.cadence_per_min", "Cadence", "a minute"}, {0}};
+        {"motion.steps", "Steps", ""}, {"motion.cadence_spm", "Cadence", "a minute"}, {0}};
     if (!has(page, VK_KIND_ACCELERATION)) return;
     vk_begin_section(page, "motion", "Motion");
     vk_put_figures(page, figures);
     if (vk_results_number(page->results, "motion.steps") > 0)
-        vk_put_trend(page, "cadence_per_min", "Cadence", "steps a minute", "green", LEAST_SPAN_STEPS);
+        vk_put_trend(page, "cadence_spm", "Cadence", "steps a minute", "green", LEAST_SPAN_STEPS);
     vk_put_lanes(page, "Activity and posture", VK_OF_ACTIVITY | VK_OF_POSTURE);
     vk_end_section(page);
 }
