@@ -38,8 +38,8 @@ score: all ## accuracy on the reference recordings in DATA=FOLDER, held against 
 	@$(PYTHON) -B -m bench.score build/vitalkit $(TASKS) --data '$(DATA)' --floors bench/floors.tsv
 
 bench: all ## time and memory, beside gzip; DATA=FOLDER uses real records
-	$(NEED) python3 gzip
-	@$(PYTHON) -B -m bench.speed build/vitalkit $(if $(DATA),--data '$(DATA)')
+	$(NEED) python3 gzip flac time
+	@$(PYTHON) -B -m bench.speed build/vitalkit $(PARTS) $(if $(DATA),--data '$(DATA)')
 
 clean: ## remove build/
 	rm -rf build

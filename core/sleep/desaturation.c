@@ -41,13 +41,14 @@ static void follow(vk_desaturation *finder, vk_saturation now) {
         bool recovered = now.saturation >= finder->nadir + RECOVERY;
         int32_t length_s = now.time_s - finder->top.time_s;
         if (!recovered && length_s <= LONGEST_S) return;
-        if (recovered && length_s >= SHORTEST_S)
+        if (recovered && now.time_s - finder->left_s >= SHORTEST_S)
             finder->config.fall(finder->config.user, finder->top.time_s, now.time_s,
                                 finder->top.saturation - finder->nadir);
         forget_level(finder);
     }
     finder->top = recent_peak(finder, now);
     finder->nadir = now.saturation;
+    if (finder->top.saturation - now.saturation < RECOVERY) finder->left_s = now.time_s;
     finder->falling = finder->top.saturation - now.saturation >= SHALLOWEST;
 }
 

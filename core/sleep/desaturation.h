@@ -1,7 +1,7 @@
 /* Finds the falls of oxygen saturation in readings that come at least every few seconds.
  *
  * A fall is measured from the highest level of the two minutes before it, since the last fall. It counts when it is
- * 3 points deep and lasts 10 s from that level to its recovery. A reading is given out four readings late, once those
+ * 3 points deep and stays 2 points down for 10 s. A reading is given out four readings late, once those
  * after it show that no dropout began. */
 #ifndef VK_SLEEP_DESATURATION_H
 #define VK_SLEEP_DESATURATION_H
@@ -29,7 +29,7 @@ typedef struct {
     vk_saturation waiting[VK_SATURATION_DELAY], last, before[2];
     int32_t waiting_count, doubted_until_s;
     vk_saturation peaks[VK_SATURATION_BLOCKS], top; /* The highest of each block of time; where the open fall began. */
-    int32_t nadir;
+    int32_t nadir, left_s;                          /* When it was last near the top. */
     bool falling;
 } vk_desaturation;
 

@@ -23,12 +23,6 @@ typedef struct {
     double bin_s, off_since_s;
 } wearing;
 
-/* A device stores what its sensor read, and beside that its correction. */
-static double correction(const vk_recording *recording, const char *key) {
-    const char *fact = vk_recording_fact(recording, key);
-    return fact ? fmin(fmax(strtod(fact, NULL), -1e4), 1e4) : 0;
-}
-
 static void end_off_body(wearing *seen, double time_s) {
     if (!isnan(seen->off_since_s)) vk_results_add_episode(seen->results, "off_body", NULL, seen->off_since_s, time_s);
     seen->off_since_s = NAN;
@@ -117,13 +111,12 @@ static void compare_night_with_day(const wearing *seen) {
 static void analyse_skin(vk_results *results, const vk_channel *channel) {
     vk_recording *recording = results->recording;
     const bool is_fahrenheit = strcmp(channel->unit, "degF") == 0;
-    const double offset_k = correction(recording, "temperature_offset_mk") / 1e3;
     wearing seen = {results, vk_gather_start(results, "temperature_c", 2), .off_since_s = NAN,
                     .bin_s = fmax(1, round(BIN_S * channel->rate_hz)) / vk_channel_true_rate(channel)};
     vk_skin skin;
     vk_skin_init(&skin, take_reading, &seen);
     for (vk_readings bins = {recording, channel, BIN_S, -40, 200, .next = 0}; vk_next_reading(&bins);) {
-        double celsius = (is_fahrenheit ? (bins.value - 32) / 1.8 : bins.value) + offset_k;
+        double celsius = is_fahrenheit ? (bins.value - 32) / 1.8 : bins.value;
         vk_skin_push(&skin, (int32_t)round(bins.time_s + (bins.length_s - 1 / channel->rate_hz) / 2),
                      isnan(celsius) ? VK_MISSING : (int32_t)round(celsius * 1e3));
     }
@@ -143,12 +136,11 @@ static void analyse_skin(vk_results *results, const vk_channel *channel) {
 }
 
 static void analyse_humidity(vk_results *results, const vk_channel *channel) {
-    const double offset_pct = correction(results->recording, "humidity_offset_permille") / 10;
     vk_gatherer worn = vk_gather_start(results, "humidity_pct", 1);
     for (vk_readings bins = {results->recording, channel, BIN_S, 0, 100, .next = 0}; vk_next_reading(&bins);) {
         double time_s = bins.time_s + (bins.length_s - 1 / channel->rate_hz) / 2;
         if (!isnan(bins.value) && vk_results_episode_time(results, "off_body", time_s, time_s + 1) == 0)
-            vk_gather(&worn, time_s, bins.length_s, fmin(fmax(bins.value + offset_pct, 0), 100));
+            vk_gather(&worn, time_s, bins.length_s, bins.value);
     }
     vk_gather_mean(&worn, results, "humidity.mean_pct", 1, "the sensor gave no reading on the skin");
 }
