@@ -89,6 +89,7 @@ typedef struct {
     uint8_t address;                 /* On I2C; 0 for the chip's usual one. */
     bool optional;                   /* Its absence is no fault. */
     bool always;                     /* It also runs between recordings, while the device is worn. */
+    bool on_demand;                  /* Of a sensor: it runs only when another part asks. */
     bool waits_for_finger;           /* Of an optical sensor: nothing is measured until it sees one. */
     uint16_t every_s;                /* How often it measures, if not all the time. */
     const void *details;             /* As the part's header says. */

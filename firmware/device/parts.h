@@ -15,5 +15,6 @@
 #include "firmware/device/sensors/mpu9250.h"
 #include "firmware/device/sensors/optical.h"
 #include "firmware/device/sensors/thermometers.h"
+#include "firmware/device/spot_checks.h"
 
 #endif

@@ -1,20 +1,16 @@
 #include "firmware/device/sensor.h"
 
-#include "firmware/device/session.h"
-
 enum {
-    SILENCE_MS = 1500,       /* A sensor that gives nothing for this long has failed. */
-    BURST_S = 10,            /* Enough for a pulse rate and an oxygen saturation. */
-    BURST_DROPPED_FRAMES = 27, /* Its LEDs and their supply are still settling. */
-    SHORTEST_BASE_MS = 100,  /* The period is measured over at least this time, */
-    BASE_OVER_DOUBT = 500,   /* and at least this many times the doubt about a frame's time. */
+    SILENCE_MS = 1500,      /* A sensor that gives nothing for this long has failed. */
+    SHORTEST_BASE_MS = 100, /* The period is measured over at least this time, */
+    BASE_OVER_DOUBT = 500,  /* and at least this many times the doubt about a frame's time. */
     NS_PER_US = 1000
 };
 
 static const vk_sensor_methods *methods_of(const vk_sensor *sensor) { return sensor->part.fitting->type->methods; }
 
 static bool is_stored(const vk_sensor *sensor) {
-    return !sensor->part.fitting->always && !sensor->part.fitting->every_s;
+    return !sensor->part.fitting->always && !sensor->part.fitting->on_demand;
 }
 
 /* ---- The chip's clock. ---- */
@@ -48,7 +44,7 @@ void vk_sensor_sync_pace(vk_batch *batch, const vk_pace *pace, int64_t seen_us) 
 /* ---- From frames to the feed. ---- */
 
 static int64_t end_of_window(const vk_sensor *sensor) {
-    return sensor->part.fitting->always ? VK_NEVER_US : vk_sooner(sensor->to_us, sensor->part.device->session.end_us);
+    return sensor->part.fitting->always ? VK_NEVER_US : sensor->part.device->session.end_us;
 }
 
 /* How many of `count` frames from time_us on come before limit_us. */
@@ -101,8 +97,7 @@ static void switch_off(vk_sensor *sensor) {
     sensor->powered = sensor->running = sensor->joined = false;
 }
 
-static void open_feed(vk_sensor *sensor, int64_t from_us, int64_t to_us) {
-    sensor->to_us = to_us;
+void vk_sensor_open(vk_sensor *sensor, int64_t from_us) {
     sensor->joined = false;
     vk_feed_open(sensor->part.device, &sensor->feed, from_us);
     if (!vk_part_has_failed(&sensor->part)) vk_device_announce(sensor->part.device, methods_of(sensor)->started);
@@ -159,20 +154,10 @@ static void read(vk_sensor *sensor) {
     if (status != VK_OK) fail(sensor, status);
 }
 
-/* Bursts keep to the recording's own grid, also after a loss of power. Returns when the next begins or this one ends. */
-static int64_t pace_bursts(vk_sensor *sensor) {
-    const vk_device *device = sensor->part.device;
-    if (sensor->feed.open && device->now_us >= sensor->to_us) {
-        if (sensor->running) read(sensor);
-        close_feed(sensor);
-        sensor->from_us += sensor->part.fitting->every_s * VK_US_PER_S;
-    }
-    if (!sensor->feed.open && device->now_us >= sensor->from_us && sensor->from_us < device->session.end_us) {
-        const int64_t from_us = sensor->from_us + BURST_DROPPED_FRAMES * sensor->feed.period_ns / NS_PER_US;
-        open_feed(sensor, from_us, from_us + BURST_S * VK_US_PER_S);
-    }
-    if (sensor->feed.open) return sensor->to_us;
-    return sensor->from_us < device->session.end_us ? sensor->from_us : VK_NEVER_US;
+void vk_sensor_close(vk_sensor *sensor) {
+    if (sensor->running && sensor->feed.open) read(sensor);
+    close_feed(sensor);
+    switch_off(sensor);
 }
 
 static bool stands_by(const vk_device *device) {
@@ -183,24 +168,21 @@ static bool is_wanted(const vk_sensor *sensor) {
     const vk_device *device = sensor->part.device;
     const vk_fitting *fitting = sensor->part.fitting;
     if (sensor->part.health == VK_BUSY || sensor->feed.open) return true;
-    if (!sensor->enabled || !is_stored(sensor) || sensor->part.health == VK_ERR_NOT_FOUND) return false;
+    if (!vk_sensor_is_there(sensor) || !is_stored(sensor)) return false;
     return device->state == VK_DEVICE_STARTING || (device->state == VK_DEVICE_WAITING && fitting->waits_for_finger);
 }
 
 int64_t vk_sensor_step(vk_part *part) {
     vk_sensor *sensor = (vk_sensor *)part;
     vk_device *device = part->device;
-    int64_t next_us = VK_NEVER_US;
     if (part->fitting->always) {
         const bool on = sensor->enabled && !stands_by(device) && device->state != VK_DEVICE_TESTING;
-        if (on && !sensor->feed.open) open_feed(sensor, device->now_us, VK_NEVER_US);
+        if (on && !sensor->feed.open) vk_sensor_open(sensor, device->now_us);
         if (!on) close_feed(sensor);
-    } else if (part->fitting->every_s && sensor->enabled && device->state == VK_DEVICE_MEASURING) {
-        next_us = pace_bursts(sensor);
     }
     if (!is_wanted(sensor)) {
         switch_off(sensor);
-        return next_us;
+        return VK_NEVER_US;
     }
     if (!sensor->running) {
         if (device->now_us >= sensor->due_us) start(sensor);
@@ -211,7 +193,7 @@ int64_t vk_sensor_step(vk_part *part) {
     if (part->fitting->waits_for_finger && device->state == VK_DEVICE_WAITING && vk_part_has_failed(part))
         vk_device_enter(device, VK_DEVICE_STARTING);
     const bool at_every_step = sensor->running && sensor->poll_us == 0;
-    return vk_sooner(next_us, at_every_step ? sensor->heard_us + SILENCE_MS * VK_US_PER_MS : sensor->due_us);
+    return at_every_step ? sensor->heard_us + SILENCE_MS * VK_US_PER_MS : sensor->due_us;
 }
 
 /* ---- Following the device. ---- */
@@ -222,13 +204,6 @@ static void configure(vk_sensor *sensor) {
     sensor->enabled = methods_of(sensor)->configure(sensor);
     sensor->feed.period_ns = vk_feed_nominal_period_ns(&sensor->feed);
     sensor->due_us = 0;
-}
-
-static void begin_measuring(vk_sensor *sensor) {
-    const vk_session *session = &sensor->part.device->session;
-    const int64_t every_us = sensor->part.fitting->every_s * VK_US_PER_S;
-    if (sensor->feed.stream) open_feed(sensor, session->from_us, VK_NEVER_US);
-    if (every_us) sensor->from_us = vk_session_next_slot(sensor->part.device, every_us);
 }
 
 static void follow_state(vk_sensor *sensor) {
@@ -242,13 +217,11 @@ static void follow_state(vk_sensor *sensor) {
     } else if (state == VK_DEVICE_WAITING || state == VK_DEVICE_STARTING) {
         if (sensor->powered || (state == VK_DEVICE_WAITING && !part->fitting->waits_for_finger)) return;
         configure(sensor);
-        if (sensor->enabled && is_stored(sensor)) vk_part_try(part);
+        if (sensor->enabled) vk_part_try(part);
     } else if (state == VK_DEVICE_MEASURING) {
-        begin_measuring(sensor);
+        if (sensor->feed.stream) vk_sensor_open(sensor, part->device->session.from_us);
     } else {
-        if (sensor->running && sensor->feed.open) read(sensor);
-        close_feed(sensor);
-        switch_off(sensor);
+        vk_sensor_close(sensor);
         sensor->feed.stream = 0;
         if (part->health == VK_BUSY) part->health = VK_OK;
     }
@@ -259,7 +232,7 @@ void vk_sensor_notice(vk_part *part, const vk_notice *notice) {
     if (notice->kind == VK_NOTICE_FRAMES) return;
     if (notice->kind == VK_NOTICE_STATE) follow_state(sensor);
     if (notice->kind == VK_NOTICE_SETTINGS && part->fitting->always) configure(sensor);
-    if (notice->kind == VK_NOTICE_DESCRIBE && sensor->enabled && is_stored(sensor) && part->health != VK_ERR_NOT_FOUND)
+    if (notice->kind == VK_NOTICE_DESCRIBE && vk_sensor_is_there(sensor) && is_stored(sensor))
         vk_feed_store(part, &sensor->feed, vk_part_room(part), part->fitting->room_size);
     if (methods_of(sensor)->notice) methods_of(sensor)->notice(sensor, notice);
 }

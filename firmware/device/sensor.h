@@ -29,13 +29,12 @@ typedef struct {
     vk_progress started, done;
 } vk_sensor_methods;
 
-/* The room is the feed's. With `every_s` the sensor runs in bursts, and with `always` all the time; then its frames are
- * only analysed, and it needs no room. */
+/* The room is the feed's. With `always` or `on_demand` its frames are only analysed, and it needs none. */
 struct vk_sensor {
     vk_part part;
     vk_feed feed;
-    uint32_t poll_us;    /* The longest time between two reads; 0 to read at every step. */
-    int32_t latency_us;  /* A frame tells of the body this long before it was ready. */
+    uint32_t poll_us;   /* The longest time between two reads; 0 to read at every step. */
+    int32_t latency_us; /* A frame tells of the body this long before it was ready. */
     int64_t due_us;
     volatile bool ready; /* For an interrupt to set: read now. */
 
@@ -43,7 +42,7 @@ struct vk_sensor {
     bool enabled, powered, running;
     bool joined;   /* The feed has had frames since the chip last started. */
     bool measured; /* base_frame and base_us are known. */
-    int64_t heard_us, from_us, to_us;
+    int64_t heard_us;
     int64_t frame; /* The number of the next since the chip started. */
     int64_t sync_frame, sync_us, base_frame, base_us;
 };
@@ -55,6 +54,15 @@ void vk_sensor_notice(vk_part *part, const vk_notice *notice);
 /* Among the fields of a vk_part_type. */
 #define VK_SENSOR(sensor_methods)                                                                                      \
     .init = vk_sensor_init, .step = vk_sensor_step, .notice = vk_sensor_notice, .methods = (sensor_methods)
+
+/* The settings have it on, and it is not an optional one that was found missing. */
+static inline bool vk_sensor_is_there(const vk_sensor *sensor) {
+    return sensor->enabled && sensor->part.health != VK_ERR_NOT_FOUND;
+}
+
+/* Of one that is `on_demand`: it runs between these two calls, and its frames from from_us on are analysed. */
+void vk_sensor_open(vk_sensor *sensor, int64_t from_us);
+void vk_sensor_close(vk_sensor *sensor);
 
 /* A vk_frame_sink, whose user is a vk_batch. */
 void vk_batch_add(void *user, const int32_t *values, uint32_t lost);

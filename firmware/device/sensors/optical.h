@@ -1,5 +1,5 @@
 /* The parts that shine red and infrared light into the skin, 50 times a second. Each needs the room of a feed, unless
- * it runs in bursts. */
+ * it is `on_demand`. */
 #ifndef VK_DEVICE_SENSORS_OPTICAL_H
 #define VK_DEVICE_SENSORS_OPTICAL_H
 

@@ -1,0 +1,67 @@
+#include "firmware/device/spot_checks.h"
+
+#include "firmware/device/session.h"
+
+enum {
+    CHECK_S = 10,
+    DROPPED_MS = 540, /* The first 27 samples: the LEDs and their supply are still settling. */
+    COUNTS_A_UNIT = 10,
+    PULSE_RATE = 0,
+    SPO2 = 1
+};
+
+static const vk_channel_info channels[] = {
+    [PULSE_RATE] = {"pulse_rate", "bpm", VK_KIND_PULSE_RATE, .gain = COUNTS_A_UNIT},
+    [SPO2] = {"spo2", "%", VK_KIND_SPO2, .gain = COUNTS_A_UNIT}};
+
+static void finish_check(vk_spot_checks_part *checks) {
+    vk_sensor_close(checks->sensor);
+    vk_feed_push(checks->part.device, &checks->feed, checks->frame, 1, checks->feed.next_us);
+    checks->checking = false;
+}
+
+static int64_t step(vk_part *part) {
+    vk_spot_checks_part *checks = (vk_spot_checks_part *)part;
+    vk_device *device = part->device;
+    const int64_t due_us = checks->feed.next_us, from_us = due_us + DROPPED_MS * VK_US_PER_MS;
+    const int64_t to_us = from_us + CHECK_S * VK_US_PER_S;
+    if (!checks->feed.open || due_us >= device->session.end_us) return VK_NEVER_US;
+    if (device->now_us < (checks->checking ? to_us : due_us)) return checks->checking ? to_us : due_us;
+    if (checks->checking) {
+        finish_check(checks);
+    } else {
+        checks->checking = true;
+        checks->frame[PULSE_RATE] = checks->frame[SPO2] = VK_MISSING;
+        vk_sensor_open(checks->sensor, from_us);
+    }
+    return device->now_us;
+}
+
+static void take_result(vk_spot_checks_part *checks, const vk_notice *result) {
+    if (result->value == VK_MISSING) return;
+    const int32_t counts = (result->value * COUNTS_A_UNIT + 500) / 1000;
+    if (result->vital == VK_VITAL_PULSE_RATE) checks->frame[PULSE_RATE] = counts;
+    if (result->vital == VK_VITAL_SPO2) checks->frame[SPO2] = counts;
+}
+
+static void notice(vk_part *part, const vk_notice *news) {
+    vk_spot_checks_part *checks = (vk_spot_checks_part *)part;
+    vk_device *device = part->device;
+    if (news->kind == VK_NOTICE_RESULT) take_result(checks, news);
+    if (news->kind == VK_NOTICE_DESCRIBE && vk_sensor_is_there(checks->sensor))
+        vk_feed_store(part, &checks->feed, vk_part_room(part), part->fitting->room_size);
+    if (news->kind != VK_NOTICE_STATE) return;
+    if (checks->checking) finish_check(checks);
+    if (device->state == VK_DEVICE_MEASURING && checks->feed.stream)
+        vk_feed_open(device, &checks->feed, vk_session_next_slot(device, part->fitting->every_s * VK_US_PER_S));
+    else
+        vk_feed_close(device, &checks->feed);
+}
+
+static void init(vk_part *part) {
+    vk_spot_checks_part *checks = (vk_spot_checks_part *)part;
+    checks->sensor = (vk_sensor *)vk_device_find(part->device, part->fitting->details);
+    checks->feed = (vk_feed){channels, 2, .frames = 1, .seconds = part->fitting->every_s};
+}
+
+const vk_part_type vk_spot_checks_type = {.init = init, .step = step, .notice = notice};

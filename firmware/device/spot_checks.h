@@ -1,0 +1,18 @@
+/* Runs a sensor that is `on_demand` for 10 s every `every_s` seconds, and records only the pulse rate and the oxygen
+ * saturation that the analysers find in that. Its details are the sensor's type, and its room is that of a feed. */
+#ifndef VK_DEVICE_SPOT_CHECKS_H
+#define VK_DEVICE_SPOT_CHECKS_H
+
+#include "firmware/device/sensor.h"
+
+typedef struct {
+    vk_part part;
+    vk_feed feed;
+    vk_sensor *sensor;
+    int32_t frame[2];
+    bool checking;
+} vk_spot_checks_part;
+
+extern const vk_part_type vk_spot_checks_type;
+
+#endif
