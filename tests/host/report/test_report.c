@@ -28,8 +28,13 @@ static size_t count_of(const char *text, const char *part) {
     return count;
 }
 
-#define assert_has(text, part) assert_non_null(strstr((text), (part)))
-#define assert_lacks(text, part) assert_null(strstr((text), (part)))
+static void assert_has(const char *text, const char *part) {
+    if (!text || !strstr(text, part)) fail_msg("the text lacks %s", part);
+}
+
+static void assert_lacks(const char *text, const char *part) {
+    if (strstr(text, part)) fail_msg("the text has %s", part);
+}
 
 /* Ends the results and their recording. */
 static char *page_of(vk_results *results) {
