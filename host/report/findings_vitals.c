@@ -5,6 +5,8 @@
 
 enum { NOTABLE_PER_H = 5, LOW_SPO2_PCT = 90 };
 
+static const double LEAST_EXPLAINED = 0.1; /* Of the variance, by a cosine whose peak is worth naming. */
+
 static double figure(const vk_author *author, const char *key) { return vk_results_number(author->results, key); }
 
 static bool has(const vk_author *author, vk_kind kind) {
@@ -98,7 +100,9 @@ static void find_temperature(vk_author *author) {
     vk_add(author, "%.1f °C on average", figure(author, "temperature.mean_c"));
     if (!isnan(night_c + day_c)) vk_add(author, "; %.1f by night and %.1f by day", night_c, day_c);
     vk_add(author, ".");
-    if (!isnan(peak_h) && vk_tells_clock_time(author->results->recording))
+    if (figure(author, "temperature.cosinor_r2") < LEAST_EXPLAINED)
+        vk_add(author, " It shows no clear daily rhythm.");
+    else if (!isnan(peak_h) && vk_tells_clock_time(author->results->recording))
         vk_add(author, " Its daily swing of ±%.1f °C peaks near %02ld:%02ld.",
                figure(author, "temperature.amplitude_k"), lround(60 * peak_h) / 60 % 24, lround(60 * peak_h) % 60);
     if (!isnan(figure(author, "humidity.mean_pct")))

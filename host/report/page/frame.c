@@ -9,7 +9,7 @@
 #include "host/report/findings.h"
 #include "host/report/page/sections.h"
 
-enum { MOST_TILES = 6, MOST_NAMED_CHANNELS = 16, MOST_FACTS = 24, HOLTER_S = 600 };
+enum { FEWEST_TILES = 3, MOST_TILES = 6, MOST_NAMED_CHANNELS = 16, MOST_FACTS = 24, HOLTER_S = 600 };
 
 static const char *title_of(const vk_page *page) {
     if (vk_is_night(page)) return "Night report";
@@ -34,7 +34,7 @@ static void put_heading(const vk_page *page) {
     vk_put(page, "</p></header>\n");
 }
 
-/* The first few of these that the recording gives. */
+/* The first few of these that the recording gives; one or two would only repeat the findings. */
 static void put_tiles(const vk_page *page) {
     static const struct {
         vk_listed figure;
@@ -57,13 +57,18 @@ static void put_tiles(const vk_page *page) {
         {{"ecg.hrv.sdnn_ms", "SDNN", "ms"}, 0, true},
         {{"ecg.readable_pct", "Readable", "%"}, 1, true},
     };
-    vk_put(page, "<dl class=\"figures tiles\">");
-    for (size_t i = 0, count = 0; i < VK_COUNT(tiles) && count < MOST_TILES; i++) {
+    size_t chosen[MOST_TILES], count = 0;
+    for (size_t i = 0; i < VK_COUNT(tiles) && count < MOST_TILES; i++) {
         const double value = vk_results_number(page->results, tiles[i].figure.key);
-        if (isnan(value) || (value == 0 && !tiles[i].even_if_zero)) continue;
-        vk_put_value(page, tiles[i].figure.label, vk_say_number(value, value == 100 ? 0 : tiles[i].decimals).text,
-                     tiles[i].figure.unit);
-        count++;
+        if (!isnan(value) && (value != 0 || tiles[i].even_if_zero)) chosen[count++] = i;
+    }
+    if (count < FEWEST_TILES) return;
+    vk_put(page, "<dl class=\"figures tiles\">");
+    for (size_t i = 0; i < count; i++) {
+        const vk_listed *figure = &tiles[chosen[i]].figure;
+        const double value = vk_results_number(page->results, figure->key);
+        vk_put_value(page, figure->label, vk_say_number(value, value == 100 ? 0 : tiles[chosen[i]].decimals).text,
+                     figure->unit);
     }
     vk_put(page, "</dl>\n");
 }

@@ -81,15 +81,11 @@ static void put_desaturations_by_hour(const vk_page *page) {
 
 void vk_put_night(const vk_page *page) {
     static const vk_listed figures[] = {
-        {"oximetry.mean_pct", "Mean SpO₂", "%"},
-        {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
-        {"oximetry.below_90_pct", "Time below 90 %", "%"},
-        {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
-        {"oximetry.pulse_rate_bpm", "Mean pulse", "bpm"},
-        {"sleep.apnea_minutes", "Apnoea pattern", "min"},
-        {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
-        {"sleep.judged_h", "Heart judged", "h"},
-        {0},
+        {"oximetry.mean_pct", "Mean SpO₂", "%"},           {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
+        {"oximetry.below_90_pct", "Time below 90 %", "%"}, {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
+        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"}, {"oximetry.pulse_rate_bpm", "Mean pulse", "bpm"},
+        {"sleep.apnea_minutes", "Apnoea pattern", "min"},  {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
+        {"sleep.judged_h", "Heart judged", "h"},           {0},
     };
     const vk_results *results = page->results;
     const bool is_night = vk_is_night(page), has_apnea = vk_knows(page, "sleep.apnea_minutes");
@@ -97,9 +93,11 @@ void vk_put_night(const vk_page *page) {
     vk_begin_section(page, "night", is_night ? "The night" : has_oximetry(page) ? "Oximetry" : "Apnoea pattern");
     vk_put_figures(page, figures);
     const vk_curve saturation = vk_series_curve(results, "oximetry");
-    if (has_oximetry(page))
-        vk_put_saturation(page, saturation.values ? saturation : vk_trend_curve(results, "spo2_pct"), (vk_range){0},
-                          "SpO₂");
+    if (saturation.values)
+        vk_put_saturation(page, saturation, (vk_range){0}, "SpO₂");
+    else
+        vk_put_saturation(page, vk_trend_curve(results, "lowest_spo2_pct"), (vk_range){0},
+                          vk_say("SpO₂, the lowest in each %s", vk_say_duration(results->step_s).text).text);
     const bool needs_rate = is_night || !vk_pulse_channel(page->recording);
     if (!(is_night && vk_put_trend(page, "heart_rate_bpm", "Heart rate", "bpm", "teal", LEAST_SPAN_BPM)) && needs_rate)
         vk_put_trend(page, "pulse_rate_bpm", "Pulse rate", "bpm", "teal", LEAST_SPAN_BPM);

@@ -4,7 +4,7 @@
 #include "host/report/page/chart.h"
 #include "host/report/page/sections.h"
 
-enum { MOST_DAYS_APART = 16, PARTS_OF_DAY = 48, COSINE_POINTS = 97, LEAST_SPAN_C = 1, LEAST_SPAN_PCT = 10 };
+enum { MOST_DAYS_APART = 33, PARTS_OF_DAY = 48, COSINE_POINTS = 97, LEAST_SPAN_C = 1, LEAST_SPAN_PCT = 10 };
 
 typedef struct {
     const vk_page *page;
