@@ -147,18 +147,35 @@ static void compose(vk_link_part *link, vk_packer *message) {
     if (message->size == 0) vk_link_compose_transfer(link, message);
 }
 
+static vk_packer new_message(vk_link_part *link) {
+    return (vk_packer){.bytes = link->out + VK_FRAME_HEAD_BYTES, .capacity = VK_PACKET_MOST_BYTES};
+}
+
+static void post(vk_link_part *link, const vk_packer *message) {
+    if (message->size == 0 || message->size > message->capacity) return;
+    link->out_size = link->on_radio ? message->size : vk_frame_wrap(link->out, message->size);
+    link->out_done = 0;
+}
+
+static bool is_heard(const vk_link_part *link) { return link->on_radio ? link->radio_bytes > 0 : link->serial_peer; }
+
 /* True if there may be more to send at once. */
 static bool send(vk_link_part *link) {
     for (int sent = 0; drain(link); sent++) {
         if (sent == MESSAGES_A_STEP) return true;
-        vk_packer message = {.bytes = link->out + VK_FRAME_HEAD_BYTES, .capacity = VK_PACKET_MOST_BYTES};
+        vk_packer message = new_message(link);
         compose(link, &message);
         if (message.size == 0) break;
-        if (message.size > message.capacity) continue;
-        link->out_size = link->on_radio ? message.size : vk_frame_wrap(link->out, message.size);
-        link->out_done = 0;
+        post(link, &message);
     }
     return false;
+}
+
+void vk_link_send_trace(vk_link_part *link) {
+    if (!is_heard(link) || !drain(link)) return;
+    vk_packer message = new_message(link);
+    link->compose_trace(link->preview, &message);
+    post(link, &message);
 }
 
 static int64_t step(vk_part *part) {
@@ -167,7 +184,7 @@ static int64_t step(vk_part *part) {
     int64_t next_us = read_serial(link) ? now_us : VK_NEVER_US;
     next_us = vk_sooner(next_us, watch_serial_peer(link));
     tell_device(link);
-    if (link->on_radio ? link->radio_bytes == 0 : !link->serial_peer) return next_us;
+    if (!is_heard(link)) return next_us;
     if (send(link)) return now_us;
     return link->news.wants_vitals && link->news.look_us > now_us ? vk_sooner(next_us, link->news.look_us) : next_us;
 }

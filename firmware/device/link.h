@@ -1,6 +1,7 @@
 /* The device's end of the protocol in docs/protocol.md, for one peer at a time: on the serial line or, given the
- * bluetooth part, on the radio. The part's room keeps the newest blocks, which is all that a recording has while it is
- * only streamed. Name it after the parts that use it, so that they are first to the radio's queue. */
+ * bluetooth part, on the radio. Name it after the parts that use it, so that they are first to the radio's queue.
+ * Its room keeps the newest blocks, which spares the memory and is all that a recording has while it is only streamed.
+ * With no room it borrows the store's queue for such a recording. Either must hold all blocks that close at once. */
 #ifndef VK_DEVICE_LINK_H
 #define VK_DEVICE_LINK_H
 
@@ -23,7 +24,8 @@ typedef struct {
 
 typedef struct {
     uint64_t end; /* The offset that follows its newest byte. */
-    uint32_t id, filled, next;
+    uint8_t *bytes;
+    uint32_t size, id, filled, next;
 } vk_link_ring;
 
 enum { VK_LINK_QUEUED_STEPS = 8, VK_LINK_QUEUED_BEATS = 6 };
@@ -86,6 +88,9 @@ void vk_link_receive(vk_link_part *link, bool on_radio, const uint8_t *packet, s
 static inline size_t vk_link_packet_bytes(const vk_link_part *link) {
     return link->on_radio ? link->radio_bytes : VK_PACKET_MOST_BYTES;
 }
+
+/* For the preview part, also inside a notice: sends the trace that is due, if the line has room now. */
+void vk_link_send_trace(vk_link_part *link);
 
 /* Bytes of the open recording that the peer has yet to be sent. */
 uint64_t vk_link_backlog(const vk_link_part *link);

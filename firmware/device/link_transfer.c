@@ -2,42 +2,50 @@
 #include <string.h>
 
 #include "firmware/device/link_jobs.h"
+#include "firmware/device/storage.h"
 
 enum { REST_HEAD_BYTES = 3 };
 
 /* ---- Where the bytes come from. ---- */
 
+static vk_link_ring new_ring(const vk_link_part *link) {
+    const vk_device *device = link->part.device;
+    vk_link_ring ring = {.end = device->session.size, .id = device->session.id};
+    ring.bytes = vk_part_room(&link->part);
+    ring.size = link->part.fitting->room_size;
+    if (ring.size > 0 || ring.id != 0 || !device->storage || device->storage->store.queued > 0) return ring;
+    ring.bytes = device->storage->store.config.queue;
+    ring.size = (uint32_t)device->storage->store.config.queue_size;
+    return ring;
+}
+
 static void keep_in_ring(vk_link_part *link, const uint8_t *bytes, size_t count) {
     const vk_session *session = &link->part.device->session;
-    const uint32_t room_size = link->part.fitting->room_size;
     vk_link_ring *ring = &link->ring;
-    uint8_t *room = vk_part_room(&link->part);
-    if (ring->id != session->id || ring->end != session->size) *ring = (vk_link_ring){session->size, session->id, 0, 0};
+    if (session->size == 0 || ring->id != session->id || ring->end != session->size) *ring = new_ring(link);
     ring->end += count;
-    while (room_size > 0 && count > 0) {
-        const uint32_t run = count < room_size - ring->next ? (uint32_t)count : room_size - ring->next;
-        memcpy(room + ring->next, bytes, run);
-        ring->next = ring->next + run < room_size ? ring->next + run : 0;
-        ring->filled = ring->filled + run < room_size ? ring->filled + run : room_size;
+    while (ring->size > 0 && count > 0) {
+        const uint32_t run = count < ring->size - ring->next ? (uint32_t)count : ring->size - ring->next;
+        memcpy(ring->bytes + ring->next, bytes, run);
+        ring->next = ring->next + run < ring->size ? ring->next + run : 0;
+        ring->filled = ring->filled + run < ring->size ? ring->filled + run : ring->size;
         bytes += run;
         count -= run;
     }
 }
 
-static bool read_ring(const vk_link_part *link, uint32_t id, uint64_t offset, uint8_t *bytes, size_t count) {
-    const vk_link_ring *ring = &link->ring;
+static bool read_ring(const vk_link_ring *ring, uint32_t id, uint64_t offset, uint8_t *bytes, size_t count) {
     if (ring->id != id || offset + count > ring->end || ring->end - offset > ring->filled) return false;
-    const uint32_t room_size = link->part.fitting->room_size, back = (uint32_t)(ring->end - offset);
-    const uint8_t *room = vk_part_room(&link->part);
-    const size_t at = back <= ring->next ? ring->next - back : ring->next + room_size - back;
-    const size_t run = count < room_size - at ? count : room_size - at;
-    memcpy(bytes, room + at, run);
-    memcpy(bytes + run, room, count - run);
+    const uint32_t back = (uint32_t)(ring->end - offset);
+    const size_t at = back <= ring->next ? ring->next - back : ring->next + ring->size - back;
+    const size_t run = count < ring->size - at ? count : ring->size - at;
+    memcpy(bytes, ring->bytes + at, run);
+    memcpy(bytes + run, ring->bytes, count - run);
     return true;
 }
 
 static vk_status read_recording(vk_link_part *link, uint32_t id, uint64_t offset, uint8_t *bytes, size_t size) {
-    if (read_ring(link, id, offset, bytes, size)) return VK_OK;
+    if (read_ring(&link->ring, id, offset, bytes, size)) return VK_OK;
     if (id == 0) return VK_ERR_NOT_FOUND;
     vk_store *store = NULL;
     size_t count = 0;
@@ -64,7 +72,7 @@ void vk_link_follow_recording(vk_link_part *link, const vk_notice *notice) {
 vk_status vk_link_erase(vk_link_part *link, bool format) {
     const vk_status status = (format ? vk_device_format : vk_device_erase)(link->part.device);
     if (status != VK_OK) return status;
-    memset(vk_part_room(&link->part), 0, link->part.fitting->room_size);
+    if (link->ring.size > 0) memset(link->ring.bytes, 0, link->ring.size);
     link->ring = (vk_link_ring){0};
     link->transfer = (vk_link_transfer){0};
     link->news.results_known = link->news.results_due = 0;

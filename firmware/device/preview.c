@@ -2,11 +2,15 @@
 
 #include <string.h>
 
+#include "firmware/device/sensor.h"
+
 enum {
-    GATHER_MS = 60,  /* A message waits this long for more frames, */
-    LATE_MS = 100,   /* and if then for this long on the link, that is too slow. */
-    SETTLE_MS = 500, /* For a halving to take effect. */
-    RECOVER_S = 30,  /* Without trouble; then twice the rate is tried again. */
+    POLL_MS = 100,     /* A sensor that is watched is read this often, however much its FIFO holds. */
+    READING_BYTES = 4, /* The most that one of 24 bits takes. */
+    GATHER_MS = 60,    /* A message waits this long for more frames, */
+    LATE_MS = 100,     /* and if then for this long on the link, that is too slow. */
+    SETTLE_MS = 500,   /* For a halving to take effect. */
+    RECOVER_S = 30,    /* Without trouble; then twice the rate is tried again. */
     MOST_HALVINGS = 5,
     MOST_DIVISOR = 128 /* So many samples of 24 bits fit a sum. */
 };
@@ -51,6 +55,7 @@ static void begin_message(const vk_preview_part *preview, vk_preview_lane *lane,
 }
 
 static void add_mean(vk_preview_part *preview, vk_preview_lane *lane, int64_t time_us) {
+    if (lane->size + lane->channel_count * READING_BYTES > VK_PREVIEW_BYTES) vk_link_send_trace(preview->link);
     if (lane->closed) return;
     if (lane->size == 0) begin_message(preview, lane, time_us);
     vk_packer packer = {lane->bytes, sizeof lane->bytes, lane->size};
@@ -91,6 +96,14 @@ static void take_frames(vk_preview_part *preview, vk_preview_lane *lane, const v
     preview->part.device->step_again = true;
 }
 
+static void hurry_sensor(vk_device *device, const vk_feed *feed) {
+    for (size_t i = 0; i < device->profile->part_count; i++) {
+        vk_sensor *sensor = (vk_sensor *)vk_device_part(device, i);
+        if (device->profile->parts[i].type->step == vk_sensor_step && &sensor->feed == feed)
+            sensor->due_us = vk_sooner(sensor->due_us, device->now_us + POLL_MS * VK_US_PER_MS);
+    }
+}
+
 static void notice(vk_part *part, const vk_notice *news) {
     vk_preview_part *preview = (vk_preview_part *)part;
     if (preview->link->news.trace_hz == 0) return;
@@ -101,6 +114,7 @@ static void notice(vk_part *part, const vk_notice *news) {
     if (!lane) return;
     lane->feed = news->feed;
     take_frames(preview, lane, news);
+    hurry_sensor(part->device, news->feed);
 }
 
 static void compose(vk_part *part, vk_packer *message) {

@@ -5,7 +5,7 @@
 
 #include "firmware/device/link.h"
 
-enum { VK_PREVIEW_LANES = 2, VK_PREVIEW_CHANNELS = 4, VK_PREVIEW_BYTES = 160 };
+enum { VK_PREVIEW_LANES = 2, VK_PREVIEW_CHANNELS = 4, VK_PREVIEW_BYTES = 112 };
 
 /* One feed's next message. */
 typedef struct {

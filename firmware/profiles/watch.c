@@ -11,12 +11,12 @@ static const vk_front_end front_end = {
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
     PART(heart, sizeof(vk_beats_lead))                                                                                 \
     PART(rhythm, 0)                                                                                                    \
-    PART(flash, 128 + 448)                                                                                             \
+    PART(flash, 128 + 1024)                                                                                            \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \
     PART(babe, 0)                                                                                                      \
-    PART(link, 512)
+    PART(link, 0)
 
 VK_PROFILE(watch, PARTS, .description = "lead I and a finger's pulse for 10 s",
            VK_PRESETS({VK_SET_MODE, VK_MODE_BOTH}, {VK_SET_DURATION_S, 10}, {VK_SET_SPO2_A, 0}, {VK_SET_SPO2_B, -17000},

@@ -13,13 +13,6 @@ static phone the_phone;
 
 static int64_t now_ms(void *user) { return vk_board_now_us(&((phone *)user)->rig->board) / 1000; }
 
-static void write_down(const phone *p, char direction, const uint8_t *packet, size_t size) {
-    if (!p->transcript) return;
-    fputc(direction, p->transcript);
-    for (size_t i = 0; i < size; i++) fprintf(p->transcript, i ? "%02x" : " %02x", packet[i]);
-    fputc('\n', p->transcript);
-}
-
 static void notified(void *user, vk_gatt_characteristic which, const uint8_t *value, size_t size) {
     phone *p = user;
     const bool is_packet = which == VK_GATT_UART_TX;
@@ -36,7 +29,6 @@ static void corrupt(phone *p, uint8_t *bytes, size_t size) {
 
 static void send_packet(void *user, const uint8_t *packet, size_t size) {
     phone *p = user;
-    write_down(p, '>', packet, size);
     if (p->options.mtu) {
         vk_sim_radio_write(&p->rig->board.radio, VK_GATT_UART_RX, packet, size);
     } else {
@@ -97,7 +89,6 @@ static vk_transport_event wait_for_packet(void *user, int64_t until_ms, uint8_t 
             return VK_TRANSPORT_CHANGED;
         }
         *size = next_packet(p, packet);
-        if (*size > 0) write_down(p, '<', packet, *size);
         if (*size > 0) return VK_TRANSPORT_PACKET;
         if (now_ms(p) >= until_ms) return VK_TRANSPORT_QUIET;
     }

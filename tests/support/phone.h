@@ -25,7 +25,6 @@ typedef struct phone {
     phone_options options;
     vk_sim_central central;
     void (*meanwhile)(struct phone *p); /* Called as time passes in the transport. */
-    FILE *transcript;                   /* If it is set, every packet is written there. */
     uint64_t sent_bytes, received_bytes;
     phone_value values[PHONE_KEPT]; /* Notifications that are not the protocol's. */
     size_t value_count;

@@ -116,12 +116,12 @@ static void assert_lasts(const char *path, double seconds, bool is_damaged) {
 static void what_is_only_streamed_arrives_whole_and_is_not_stored(void **state) {
     static const char *const profiles[] = {"holter", "band", "watch", "sixlead"};
     (void)state;
-    for (size_t i = 0; i < VK_COUNT(profiles); i++) {
-        phone *p = phone_new(rig_new(profiles[i], NULL), (phone_options){.mtu = 185});
-        const vk_live live = record(p, i == 0 ? VK_CHECK_MODE : VK_STREAM_MODE, 8);
+    for (size_t i = 0; i < 3 * VK_COUNT(profiles); i++) {
+        phone *p = phone_new(rig_new(profiles[i / 3], NULL), (phone_options){.mtu = (uint16_t[]){23, 185, 0}[i % 3]});
+        const vk_live live = record(p, i == 0 ? VK_CHECK_MODE : VK_STREAM_MODE, 10);
         assert_int_equal(live.lost_size, 0);
         assert_int_equal(vk_reply_number(&live.status, VK_KEY_RECORDINGS, -1), 0);
-        assert_lasts(live.path, 8, false);
+        assert_lasts(live.path, 10, false);
     }
 }
 
