@@ -69,7 +69,8 @@ class Model:
 def chances(found: list[Example], truth: np.ndarray, recipe: Recipe) -> np.ndarray:
     """Of each row's being drawn."""
     sizes = [len(example.features) for example in found]
-    people = np.repeat(np.unique([example.database + example.person for example in found], return_inverse=True)[1], sizes)
+    names = [example.database + example.person for example in found]
+    people = np.repeat(np.unique(names, return_inverse=True)[1], sizes)
     groups = people * (len(recipe.classes) + 1) + truth
     weights = ((np.bincount(groups)[groups] + 300.0) ** -recipe.evenness * np.array([*recipe.class_weights, 0])[truth]
                * np.repeat([KIND_WEIGHTS.get(example.kind, 1) for example in found], sizes))
@@ -108,7 +109,8 @@ def held_out(found: list[Example], recipe: Recipe) -> Iterator[tuple[Example, Mo
 def tally(label: str, truth: np.ndarray, called: np.ndarray) -> Counter:
     """As EC57 counts: calling a fusion beat V is no error."""
     excused = [label, UNLABELLED, *("F" if label == "V" else "")]
-    return Counter(found=np.sum((truth == label) & (called == label)), missed=np.sum((truth == label) & (called != label)),
+    return Counter(found=np.sum((truth == label) & (called == label)),
+                   missed=np.sum((truth == label) & (called != label)),
                    false=np.sum(~np.isin(truth, excused) & (called == label)))
 
 

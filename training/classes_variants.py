@@ -1,4 +1,5 @@
-"""Variants of the labelled recordings, so that a few dozen people stand for many: other leads, rates, noise, rhythms."""
+"""Variants of the labelled recordings, so that a few dozen people stand for many: other leads, noise and rhythms."""
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Callable, Iterator
 
@@ -7,6 +8,7 @@ from scipy.signal import butter, sosfilt
 
 # Beats are cut apart this long before their peak, which is ahead of the P wave.
 CUT_S = 0.28
+SPLICED_BEATS = 500
 
 
 @dataclass
@@ -71,7 +73,7 @@ def _pool(lead: Lead, label: str) -> np.ndarray:
     return np.flatnonzero(lead.labels[1:-1] == label) + 1
 
 
-def with_runs(lead: Lead, label: str, random: np.random.Generator, count: int = 500) -> Lead | None:
+def with_runs(lead: Lead, label: str, random: np.random.Generator) -> Lead | None:
     """The person's own ectopic beats in bigeminy or in runs, up to the majority. Atrial runs may have the long pauses
     of a sick sinus node between them."""
     normal, ectopic = _pool(lead, "N"), _pool(lead, label)
@@ -85,12 +87,14 @@ def with_runs(lead: Lead, label: str, random: np.random.Generator, count: int = 
     longest_run, most_between = random.choice([1, 3, 6, 12] if label == "S" else [1, 1, 2, 5]), random.integers(1, 4)
     order: list[int] = []
     intervals_s: list[float] = []
-    while len(order) < count:
+    while len(order) < SPLICED_BEATS:
         between, run = random.integers(1, most_between + 1), random.integers(1, longest_run + 1)
         for pool, beats in ((normal, between), (ectopic, run)):
-            order += list(pool.take(len(order) * len(pool) // count // 2 + np.arange(beats) + len(order) % 17, mode="wrap"))
+            start = len(order) * len(pool) // SPLICED_BEATS // 2 + len(order) % 17
+            order += list(pool.take(start + np.arange(beats), mode="wrap"))
         pause_s = max(sinus_s * random.uniform(1, 1.25), 2 * sinus_s - coupling_s if label == "V" else 0)
-        intervals_s += [pause_s, *sinus_s * random.normal(1, 0.04, between - 1), *coupling_s * random.normal(1, 0.04, run)]
+        intervals_s += [pause_s, *sinus_s * random.normal(1, 0.04, between - 1)]
+        intervals_s += list(coupling_s * random.normal(1, 0.04, run))
     return _spliced(lead, np.array(order), np.array(intervals_s))
 
 
@@ -144,9 +148,10 @@ def with_bundle_block(lead: Lead, donor: Lead, random: np.random.Generator) -> L
     return _reshaped(lead, spells & np.isin(lead.labels, ["N", "S"]), donor, random.uniform(1, 1.7), random)
 
 
-def with_block(lead: Lead, random: np.random.Generator, count: int = 500) -> Lead:
+def with_block(lead: Lead, random: np.random.Generator) -> Lead:
     """Normal beats with pauses, spells at half the rate, or a strong sinus arrhythmia: uneven, and yet not ectopic."""
-    order = np.arange(1, min(count, len(lead.times_s) - 1)) + random.integers(max(len(lead.times_s) - count, 1))
+    count = len(lead.times_s)
+    order = np.arange(1, min(SPLICED_BEATS, count - 1)) + random.integers(max(count - SPLICED_BEATS, 1))
     stretch = np.ones(len(order))
     kind = random.integers(3)
     if kind == 0:
@@ -164,23 +169,20 @@ def variants(first: Lead, second: Lead, noises: np.ndarray, random: np.random.Ge
     def turned(angle: float) -> Lead:
         return replace(first, samples_mv=np.cos(angle) * first.samples_mv + np.sin(angle) * second.samples_mv)
 
-    for kind in ["plain"] * 4 + ["S"] * 4 + ["V", "V", "block", "block", "paroxysm", "paroxysm", "ventricular", "bundle"] + ["strip"] * 30:
-        angle = random.uniform(0, np.pi) if random.random() < 0.4 else random.normal(0, 0.3)
-        lead: Lead | None = turned(angle) if kind != "strip" else first
-        assert lead
-        if kind in ("S", "V"):
-            lead = with_runs(lead, kind, random)
-        elif kind == "block":
-            lead = with_block(lead, random)
-        elif kind == "paroxysm":
-            lead = with_paroxysms(lead, random)
-        elif kind == "ventricular":
-            lead = with_ventricular_rhythm(lead, random)
-        elif kind == "bundle":
-            lead = with_bundle_block(lead.part(0, 600), turned(angle + random.uniform(0.5, 2.6)), random)
-        elif kind == "strip":
+    def varied(kind: str, angle: float) -> Lead | None:
+        if kind == "strip":
             start_s = random.uniform(0, first.times_s[-1] - 30)
-            lead = lead.part(start_s, start_s + random.choice([10, 30]))
+            return first.part(start_s, start_s + random.choice([10, 30]))
+        if kind == "bundle":
+            return with_bundle_block(turned(angle).part(0, 600), turned(angle + random.uniform(0.5, 2.6)), random)
+        if kind in ("S", "V"):
+            return with_runs(turned(angle), kind, random)
+        rhythms = {"block": with_block, "paroxysm": with_paroxysms, "ventricular": with_ventricular_rhythm}
+        return rhythms[kind](turned(angle), random) if kind in rhythms else turned(angle)
+
+    for kind in Counter(plain=4, S=4, V=2, block=2, paroxysm=2, ventricular=1, bundle=1, strip=30).elements():
+        angle = random.uniform(0, np.pi) if random.random() < 0.4 else random.normal(0, 0.3)
+        lead = varied(kind, angle)
         if lead is None or len(lead.times_s) < 4:
             continue
         if random.random() < 0.5:

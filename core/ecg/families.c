@@ -54,11 +54,20 @@ static void merge_twin_of(vk_families *families, vk_family *family) {
     }
 }
 
+/* The pulse is barely resolved, and shows only now and then: one sighting outlasts many reviews without. */
+static void weigh_pacing(vk_family *family) {
+    enum { SIGHTING = 16, MOST = 200 };
+    if (family->members < REVIEW_BEATS || family->traits[VK_TRAIT_LATENESS] < PACED_LATENESS)
+        family->paced = 0;
+    else
+        family->paced =
+            (uint8_t)vk_clamp(family->paced + (vk_shape_looks_paced(&family->shape) ? SIGHTING : -1), 0, MOST);
+}
+
 static void review(vk_families *families, vk_family *latest, bool frozen) {
     families->since_review = 0;
     merge_twin_of(families, latest);
-    latest->is_paced = latest->members >= REVIEW_BEATS && latest->traits[VK_TRAIT_LATENESS] > PACED_LATENESS &&
-                       vk_shape_looks_paced(&latest->shape);
+    weigh_pacing(latest);
     if (frozen) return;
     for (vk_family *family = families->all; family < families->all + VK_FAMILIES; family++)
         if (family->weight > LEAST_WEIGHT) family->weight *= FADE;

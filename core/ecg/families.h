@@ -28,7 +28,7 @@ typedef struct {
     float weight;           /* Its beats, the old ones fading; 0 for a free place. */
     uint16_t number;        /* From 1. */
     uint16_t members;       /* Whose traits it holds, up to a limit. */
-    bool is_paced;
+    uint8_t paced;          /* Above 0 while it counts as paced. */
 } vk_family;
 
 /* Zeroed, it knows nothing. */

@@ -39,7 +39,7 @@ char vk_label_beat(vk_evidence *evidence, int age) {
     float features[VK_EVIDENCE_FEATURES];
     vk_family *family;
     const bool is_plain = !vk_evidence_weigh(evidence, age, &family, features);
-    if (!family || family->is_paced) return 'Q';
+    if (!family || family->paced) return 'Q';
     const int best = is_plain ? VK_CLASS_N : likeliest(evidence, age, family, features);
     family->ventricular_lean += ((best == VK_CLASS_V ? 1.0f : -1.0f) - family->ventricular_lean) / LEAN_BEATS;
     return "NSVFQ"[best];
