@@ -130,7 +130,7 @@ static float *describe_family(const vk_family *family, const vk_evidence *eviden
     const vk_family *normal = normal_family(evidence);
     for (int trait = 0; trait < VK_TRAIT_NOISE; trait++) *features++ = family->traits[trait];
     *features++ = vk_contrast(family->traits[VK_TRAIT_NOISE], normal->traits[VK_TRAIT_NOISE]);
-    *features++ = family == normal;
+    *features++ = (float)(family == normal);
     *features++ = sqrtf(vk_family_share(&evidence->families, family));
     *features++ = vk_contrast(family->weight, 4);
     *features++ = vk_contrast(family->members, 4);

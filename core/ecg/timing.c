@@ -14,7 +14,7 @@ enum { RESUMING_BEATS = 20 }; /* A long paroxysm that comes back within this man
 static const float SAME = 0.015f, NEAR = 0.04f, JUMP = 0.09f, HINT = 0.025f;
 
 static float quantile_ms(const vk_timing *timing, int percent) {
-    return timing->known ? timing->sorted_ms[timing->known * percent / 100] : ASSUMED_MS;
+    return (float)(timing->known ? timing->sorted_ms[timing->known * percent / 100] : ASSUMED_MS);
 }
 
 static uint16_t stored_ms(const vk_timing *timing, int age) {
@@ -24,7 +24,7 @@ static uint16_t stored_ms(const vk_timing *timing, int age) {
 /* The median stands in for an interval that is not known. */
 static float interval_ms(const vk_timing *timing, int age) {
     const uint16_t stored = stored_ms(timing, age);
-    return stored ? stored : quantile_ms(timing, 50);
+    return stored ? (float)stored : quantile_ms(timing, 50);
 }
 
 /* Either may be 0, for none. */
@@ -47,12 +47,13 @@ static void learn_habits(vk_timing *timing) {
     const float now = interval_ms(timing, 0), before = interval_ms(timing, 1), earlier = interval_ms(timing, 2);
     const float step = fabsf(vk_contrast(now, before)), skip = fabsf(vk_contrast(now, earlier));
     const float third = fabsf(vk_contrast(now, interval_ms(timing, 3)));
-    const float habits[VK_TIMING_HABITS] = {step < SAME, step<NEAR, step> JUMP, skip < SAME, third < SAME,
-                                            vk_minf(vk_minf(step, skip), vk_minf(third, JUMP)) / JUMP};
+    const float habits[VK_TIMING_HABITS] = {
+        (float)(step < SAME), (float)(step < NEAR),  (float)(step > JUMP),
+        (float)(skip < SAME), (float)(third < SAME), vk_minf(vk_minf(step, skip), vk_minf(third, JUMP)) / JUMP};
     if (timing->seen < MEAN_BEATS) timing->seen++;
     vk_blend(timing->lately, habits, VK_TIMING_HABITS, 1 / (float)vk_min(timing->seen, LATELY_BEATS));
     vk_blend(timing->usually, habits, VK_TIMING_HABITS, 1 / (float)vk_min(timing->seen, USUALLY_BEATS));
-    timing->mean_ms += (now - timing->mean_ms) / timing->seen;
+    timing->mean_ms += (now - timing->mean_ms) / (float)timing->seen;
 }
 
 void vk_timing_add(vk_timing *timing, uint32_t interval) {
@@ -193,7 +194,7 @@ float *vk_timing_features(const vk_timing *timing, int age, float *features) {
     *features++ = timing->run ? against(timing->run_from_ms, now) : 0;
     *features++ = soften(timing->run, 4);
     const vk_paroxysm *paroxysm = &timing->paroxysm;
-    *features++ = paroxysm->beats > 0;
+    *features++ = (float)(paroxysm->beats > 0);
     *features++ = soften(paroxysm->beats, 20);
     *features++ = against(paroxysm->from_ms, paroxysm->interval_ms);
     *features++ = paroxysm->beats ? against(now, paroxysm->interval_ms) : 0;
@@ -202,8 +203,8 @@ float *vk_timing_features(const vk_timing *timing, int age, float *features) {
     *features++ = vk_contrast(now, ASSUMED_MS);
     *features++ = vk_contrast(median, ASSUMED_MS);
     *features++ = vk_contrast(vk_maxf(after, before), ASSUMED_MS);
-    *features++ = !stored_ms(timing, age);
-    *features++ = !stored_ms(timing, age - 1);
+    *features++ = (float)!stored_ms(timing, age);
+    *features++ = (float)!stored_ms(timing, age - 1);
     for (int i = 0; i < VK_TIMING_HABITS; i++) {
         *features++ = timing->lately[i];
         *features++ = timing->usually[i];
