@@ -15,43 +15,16 @@ import numpy as np
 
 import network
 import wfdb
-from beats_clips import MISSING, Clip, ClipMaker, Source, read_sources, source
-from beats_noise import RATE_HZ
-from native import ROOT, Library
+from beats_clips import Clip, ClipMaker, Source, read_sources
+from beats_detector import LIKENESS, NOTHING, RHYTHM, SHAPE, Detector, counts_of
+from beats_noise import RATE_HZ, Noise
+from beats_strips import read_strips
+from native import ROOT
 from trees import write_table
 
-SHAPE, LIKENESS, RHYTHM, NOTHING = range(4)
-NAMES, INPUTS, HIDDEN = ("shape", "likeness", "rhythm"), (80, 64, 48), ((40, 16), (32, 16), (24, 16))
-CLIPS, UPDATES = 24000, (40000, 16000, 10000)
-SAME_PEAK_S, MATCH_S = 0.06, 0.15
-CLEAR = 4 * network.ONE // 4  # Log odds of 4, as the rhythm network's first input holds them.
-
-
-class Detector:
-    """The product's detector, with networks that can be changed."""
-
-    def __init__(self) -> None:
-        steps = ("s", "_trace", "_shape", "_templates", "_likeness", "_rhythm", "_quality")
-        self.library = Library("training/beats_probe.c", *(f"core/ecg/beat{step}.c" for step in steps),
-                               *(f"core/dsp/{name}.c" for name in ("resample", "network", "maths")))
-        self.networks: dict[int, network.Network] = {}
-
-    def use(self, stage: int, fitted: network.Network) -> None:
-        self.networks[stage] = fitted
-        self.library.call("vk_probe_set_network", stage, fitted.weights, fitted.biases, *fitted.widths)
-
-    def run(self, counts: np.ndarray, rate_hz: float, stage: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For counts[sample] or [sample, lead]: the beats, and when and with what a stage was asked."""
-        room, width = int(13 * (counts.size / rate_hz + 4)), (*INPUTS, 1)[stage]
-        totals, asked_ms, beats_ms = np.empty((3, room), np.int32)
-        inputs = np.empty((room, width), np.int16)
-        self.library.call("vk_probe_watch", stage, totals, asked_ms, inputs, beats_ms)
-        self.library.call("vk_probe_run", counts, len(counts), counts.size // len(counts), round(rate_hz * 1000))
-        return beats_ms[:totals[1]] / 1000, asked_ms[:totals[0]] / 1000, inputs[:totals[0]]
-
-
-def counts_of(signals: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.nan_to_num(np.round(signals.T * 2000), nan=MISSING), np.int32)
+NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((40, 16), (32, 16), (24, 16))
+CLIPS, UPDATES, FIRST_EFFORT = 24000, (40000, 16000, 10000), 0.25
+MATCH_S = 0.15
 
 
 def label(asked_s: np.ndarray, inputs: np.ndarray, beats_s: np.ndarray, stage: int) -> np.ndarray:
@@ -89,25 +62,12 @@ def fit_stages(maker: ClipMaker, effort: float) -> Detector:
     return detector
 
 
-def model_labelled(detector: Detector, folder: Path) -> Iterator[Source]:
-    """Thousands of further hearts: the long stretches of unmarked strips in which no peak is in doubt."""
-    for header in sorted(folder.glob("*.hea")):
-        record = wfdb.read_record(header)
-        beats_s, asked_s, inputs = detector.run(counts_of(record.signals[0]), record.rate_hz, RHYTHM)
-        holes_s = beats_s[:-1][np.diff(beats_s) > 1.7]
-        doubts_s = np.sort([0, *asked_s[np.abs(inputs[:, 0]) < CLEAR // 2], *holes_s, *(holes_s + 1), *beats_s[-1:]])
-        if len(beats_s) > 10 and np.diff(doubts_s).max() > 10:
-            longest = np.diff(doubts_s).argmax()
-            stretch = source(record, beats_s, doubts_s[longest] + 0.5, doubts_s[longest + 1] - 0.5)
-            if len(stretch.beats_s) > 6:
-                yield stretch
-
-
 def fit(data: Path, sources: dict[str, list[Source]], effort: float) -> Detector:
+    """A first, quick detector labels the strips that the second also learns from."""
     random = np.random.default_rng(1)
-    teacher = fit_stages(ClipMaker(data, sources, random), 0.25)
-    labelled = list(model_labelled(teacher, data / "cinc2017"))
-    return fit_stages(ClipMaker(data, {**sources, "labelled": labelled}, random), effort)
+    noise = Noise(data, random)
+    strips, noise.hand_held = read_strips(fit_stages(ClipMaker(sources, noise), FIRST_EFFORT), data / "cinc2017")
+    return fit_stages(ClipMaker({**sources, **strips}, noise), effort)
 
 
 def tally(detector: Detector, header: Path, lead_count: int) -> Counter:

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import signal
 
 import wfdb
+from beats_detector import MISSING
 from beats_noise import RATE_HZ, Noise, log_uniform, sample_at, smoothed
 
-MISSING = -2 ** 31
-SHARES = {"mitdb": 0.30, "svdb": 0.24, "ludb": 0.10, "qtdb": 0.06, "labelled": 0.16, "drawn": 0.09, "unworn": 0.05}
+SHARES = {"mitdb": 0.28, "svdb": 0.2, "ludb": 0.1, "qtdb": 0.05, "strips": 0.15, "noisy strips": 0.09, "drawn": 0.08,
+          "unworn": 0.05}
 
 
 @dataclass
@@ -61,8 +62,8 @@ def read_sources(data: Path) -> dict[str, list[Source]]:
 
 
 class ClipMaker:
-    def __init__(self, data: Path, sources: dict[str, list[Source]], random: np.random.Generator) -> None:
-        self.sources, self.random, self.noise = sources, random, Noise(data, random)
+    def __init__(self, sources: dict[str, list[Source]], noise: Noise) -> None:
+        self.sources, self.random, self.noise = sources, noise.random, noise
         self.kinds = [kind for kind in SHARES if sources.get(kind) or kind in ("drawn", "unworn")]
         self.shares = np.array([SHARES[kind] for kind in self.kinds])
 
@@ -165,9 +166,11 @@ class ClipMaker:
 
     def disturb(self, wave: np.ndarray, beats_s: np.ndarray) -> Clip:
         count = len(wave)
-        for _ in range(self.random.choice(3, p=[0.3, 0.5, 0.2])):
+        for _ in range(self.random.choice(3, p=[0.42, 0.44, 0.14])):
             wave += self.noise.any(count) * (self.random.uniform(0.1, 0.45) if self.chance(0.45)
                                              else log_uniform(self.random, 0.01, 0.2))
+        if self.chance(0.25):
+            wave += self.noise.artefacts(count) * log_uniform(self.random, 0.5, 2.5)
         if self.chance(0.1):
             wave += self.noise.hum(count) * log_uniform(self.random, 0.03, 2)
         if self.chance(0.05):

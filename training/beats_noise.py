@@ -29,6 +29,7 @@ class Noise:
     def __init__(self, data: Path, random: np.random.Generator) -> None:
         self.random = random
         self.recorded = {name: wfdb.read_record(data / f"noise/raw/{name}.hea") for name in ("em", "ma", "bw")}
+        self.hand_held = np.zeros(0)  # Artefacts from real strips, against a QRS of height 1.
 
     def replayed(self, name: str, count: int) -> np.ndarray:
         """At another speed, in either direction: a quarter of an hour must stand for all noise of its kind."""
@@ -53,6 +54,24 @@ class Noise:
         noise[self.random.integers(1, count, number)] = self.random.laplace(size=number)
         noise = smoothed(noise, self.random.choice([0.1, 0.5, 2, 6, 200]))
         return smoothed(noise, log_uniform(self.random, 8, 200))
+
+    def twitches(self, count: int) -> np.ndarray:
+        """Brief wavelets, as tall and sharp as a QRS."""
+        noise, time_s = np.zeros(count + RATE_HZ), np.arange(RATE_HZ) / RATE_HZ - 0.5
+        for place in self.random.integers(count, size=1 + int(count / RATE_HZ * log_uniform(self.random, 0.04, 0.8))):
+            envelope = np.exp(-np.abs(time_s / log_uniform(self.random, 0.008, 0.12)) ** self.random.uniform(1, 2))
+            wavelet = envelope * smoothed(self.random.standard_normal(RATE_HZ), log_uniform(self.random, 3, 40))
+            wavelet = smoothed(wavelet, log_uniform(self.random, 15, 80))
+            noise[place:place + RATE_HZ] += wavelet / np.ptp(wavelet) * log_uniform(self.random, 0.3, 2.5)
+        return noise[RATE_HZ // 2:][:count]
+
+    def artefacts(self, count: int) -> np.ndarray:
+        """Against a QRS of height 1."""
+        if len(self.hand_held) == 0 or self.random.random() < 0.35:
+            return self.twitches(count)
+        places = np.arange(count) * log_uniform(self.random, 0.75, 1.3)
+        noise = sample_at(self.hand_held, places + self.random.uniform(0, len(self.hand_held) - places[-1] - 1))
+        return (noise - smoothed(noise, 0.2)) * self.random.choice([-1, 1])
 
     def hum(self, count: int) -> np.ndarray:
         phase = 2 * np.pi * (self.random.choice([50, 60]) + self.random.normal(0, 0.2)) * np.arange(count) / RATE_HZ

@@ -3,6 +3,7 @@
 #include <stddef.h>
 
 #include "core/dsp/maths.h"
+#include "core/dsp/wide.h"
 
 enum { WEIGHT_BITS = 6, ROWS_AT_ONCE = 4 };
 
@@ -25,7 +26,7 @@ static void hidden_layer(const int8_t *weights, const int16_t *biases, const int
     }
 }
 
-void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
+VK_WIDE void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
                        size_t count) {
     const size_t input_count = network->widths[0], first_count = network->widths[1], last_count = network->widths[2];
     const int8_t *weights = network->weights;

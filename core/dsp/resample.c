@@ -57,31 +57,57 @@ static int32_t finish_output(vk_resampler *r) {
     return lost > r->from / 2 ? VK_MISSING : (int32_t)(sum * VK_RESAMPLE_GAIN / (r->from - lost));
 }
 
-static size_t average(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
-    vk_resampler r = *resampler; /* A copy can stay in registers. */
+static size_t average(vk_resampler *r, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
     size_t made = 0;
     for (size_t i = 0; i < count; i++) {
         const int32_t sample = samples[i * stride];
-        if (r.room > r.to) {
-            gather(&r, sample, r.to);
-        } else {
-            gather(&r, sample, r.room);
-            outputs[made++] = finish_output(&r);
-            gather(&r, sample, r.to - r.room);
-            r.room += r.from;
-        }
-        r.room -= r.to;
+        gather(r, sample, vk_min(r->room, r->to));
+        r->room -= r->to;
+        if (r->room > 0) continue;
+        outputs[made++] = finish_output(r);
+        gather(r, sample, -r->room);
+        r->room += r->from;
     }
-    *resampler = r;
     return made;
 }
 
+/* The same where no sample is missing or too large, which is nearly always, with a third of the work. */
+static size_t average_plain(vk_resampler *r, const int32_t *samples, size_t count, size_t stride,
+                            int32_t *restrict outputs) {
+    int64_t sum = r->sum;
+    int32_t room = r->room;
+    size_t made = 0;
+    for (size_t i = 0; i < count; i++) {
+        const int64_t sample = samples[i * stride];
+        sum += sample * r->to;
+        room -= r->to;
+        if (room > 0) continue;
+        outputs[made++] = mean(r, sum + sample * room);
+        sum = -sample * room;
+        room += r->from;
+    }
+    r->sum = sum;
+    r->room = room;
+    return made;
+}
+
+/* It looks at what lies between the samples too: one run of memory is checked many times faster. */
+static bool are_plain(const int32_t *samples, size_t span) {
+    uint32_t bits = 0;
+    for (size_t i = 0; i < span; i++) bits |= (uint32_t)samples[i] + (VK_RESAMPLE_LIMIT + 1) / 2;
+    return bits <= VK_RESAMPLE_LIMIT;
+}
+
 size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
-    if (count > 0 && !resampler->started) {
+    if (count == 0) return 0;
+    if (!resampler->started) {
         /* The first sample also stands for the time before it that the first output covers. */
         if (!goes_up(resampler)) gather(resampler, samples[0], resampler->from - resampler->room);
         resampler->previous = samples[0];
         resampler->started = true;
     }
-    return (goes_up(resampler) ? interpolate : average)(resampler, samples, count, stride, outputs);
+    if (goes_up(resampler)) return interpolate(resampler, samples, count, stride, outputs);
+    if (resampler->lost == 0 && are_plain(samples, (count - 1) * stride + 1))
+        return average_plain(resampler, samples, count, stride, outputs);
+    return average(resampler, samples, count, stride, outputs);
 }

@@ -78,7 +78,7 @@ static void forget_old_peaks(vk_beat_lead *lead) {
     memmove(lead->peaks, lead->peaks + old, lead->peak_count * sizeof *lead->peaks);
 }
 
-void vk_lead_judge_shapes(vk_beat_lead *lead) {
+VK_WIDE void vk_lead_judge_shapes(vk_beat_lead *lead) {
     const vk_beat_trace *trace = &lead->trace;
     const uint32_t start = trace->now - VK_SHAPE_AGE;
     forget_old_peaks(lead);

@@ -100,7 +100,7 @@ static int32_t sharpest_bend(const int32_t *slopes) {
     return sharpest;
 }
 
-void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
+VK_WIDE void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
     int32_t steps[3 + VK_TICK];
     memcpy(steps, trace->steps, sizeof trace->steps);
     const int32_t lost = bridge_holes(trace, steps + 3);
@@ -120,7 +120,7 @@ void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
     trace->is_off = false;
 }
 
-size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, uint32_t *peaks) {
+VK_WIDE size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, uint32_t *peaks) {
     enum { HALF = VK_TICK / 2, SPAN = VK_TICK + 2 * PEAK_REACH };
     const int32_t *slopes = vk_trace_slope(trace, start - PEAK_REACH);
     int32_t bends[SPAN];
@@ -147,7 +147,7 @@ int32_t vk_trace_floor(const vk_beat_trace *trace, uint32_t at) {
     return vk_max(before, after);
 }
 
-void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int16_t *window) {
+VK_WIDE void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int16_t *window) {
     const int32_t *slopes = vk_trace_slope(trace, at);
     int32_t steepest = 1;
     for (int32_t i = -COMPLEX_REACH / 2; i < COMPLEX_REACH / 2; i++) steepest = vk_max(steepest, abs(slopes[i + 1]));
@@ -163,7 +163,7 @@ void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int
     }
 }
 
-int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity) {
+VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity) {
     enum { SPAN = 2 * COMPLEX_REACH, MARGIN = 4, REACH = COMPLEX_REACH + MARGIN };
     int16_t slopes[2 * REACH];
     vk_trace_window(trace, at, REACH, slopes);

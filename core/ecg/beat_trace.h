@@ -7,6 +7,7 @@
 
 #include "core/dsp/network.h"
 #include "core/dsp/resample.h"
+#include "core/dsp/wide.h"
 
 enum {
     VK_TRACE_HZ = 125,

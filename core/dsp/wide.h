@@ -1,0 +1,15 @@
+/* Marks a hot function to be compiled twice on a PC, the second time for wider vectors; the loader picks. The answers
+ * are the same either way. */
+#ifndef VK_DSP_WIDE_H
+#define VK_DSP_WIDE_H
+
+#include <stdint.h> /* Defines __GLIBC__. */
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__) &&              \
+    !defined(__SANITIZE_THREAD__)
+#define VK_WIDE __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define VK_WIDE
+#endif
+
+#endif
