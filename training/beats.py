@@ -22,7 +22,7 @@ from beats_strips import read_strips
 from native import ROOT
 from trees import write_table
 
-NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((40, 16), (32, 16), (24, 16))
+NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((48, 16), (32, 16), (16, 16))
 CLIPS, UPDATES, FIRST_EFFORT = 24000, (40000, 16000, 10000), 0.25
 MATCH_S = 0.15
 

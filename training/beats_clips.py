@@ -1,6 +1,6 @@
 """Clips of ECG with known beats for training/beats.py: real ones, altered to stand for other hearts, sensors and
 surroundings, and some that are drawn from nothing."""
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterator
 
@@ -11,8 +11,9 @@ import wfdb
 from beats_detector import MISSING
 from beats_noise import RATE_HZ, Noise, log_uniform, sample_at, smoothed
 
-SHARES = {"mitdb": 0.28, "svdb": 0.2, "ludb": 0.1, "qtdb": 0.05, "strips": 0.15, "noisy strips": 0.09, "drawn": 0.08,
-          "unworn": 0.05}
+LEAST_CLEARANCE = (5, 9)  # From crest to trough of a QRS, in deviations of the noise.
+SHARES = {"mitdb": 0.28, "svdb": 0.2, "ludb": 0.1, "qtdb": 0.05, "strips": 0.15, "noisy strips": 0.09, "drawn": 0.07,
+          "unworn": 0.07}
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Source:
     person: str
     signals: np.ndarray  # [lead, sample] at RATE_HZ
     beats_s: np.ndarray
+    ventricular_s: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass
@@ -43,7 +45,10 @@ def _whole_records(folder: Path) -> Iterator[Source]:
         flutter = notes.flutter() or [(np.inf, 0)]
         start_s = max(end for start, end in flutter if not start > 600) + 1 if notes.flutter() else 0
         end_s = min([start for start, _ in flutter if start > 600], default=np.inf) - 1
-        yield source(wfdb.read_record(header), notes.beats()[0], start_s, end_s)
+        beats_s, labels = notes.beats()
+        stretch = source(wfdb.read_record(header), beats_s, start_s, end_s)
+        stretch.ventricular_s = beats_s[(labels == "V") & (beats_s > start_s) & (beats_s < end_s)] - max(start_s, 0)
+        yield stretch
 
 
 def _marked_stretches(folder: Path, extension: str) -> Iterator[Source]:
@@ -61,10 +66,28 @@ def read_sources(data: Path) -> dict[str, list[Source]]:
             "ludb": list(_marked_stretches(data / "ludb", "ii")), "qtdb": list(_marked_stretches(data / "qtdb", "q1c"))}
 
 
+def _erase(wave: np.ndarray, start_s: float, end_s: float) -> None:
+    part = wave[max(int(start_s * RATE_HZ), 0):int(end_s * RATE_HZ)]
+    if len(part):
+        part[:] = np.linspace(part[0], part[-1], len(part))
+
+
+def _height(wave: np.ndarray, beats_s: np.ndarray) -> float:
+    """Of the usual QRS."""
+    around = np.clip(np.add.outer((beats_s * RATE_HZ).astype(int), np.arange(-15, 16)), 0, len(wave) - 1)
+    return float(np.median(np.ptp(wave[around], axis=1))) + 1e-3
+
+
+def _bends(wave: np.ndarray) -> np.ndarray:
+    """Roughly the band in which the detector looks for peaks."""
+    return np.convolve(wave, np.convolve([1, 2, 3, 3, 2, 1], [-1, *[0] * 5, 2, *[0] * 5, -1]), "same")
+
+
 class ClipMaker:
     def __init__(self, sources: dict[str, list[Source]], noise: Noise) -> None:
         self.sources, self.random, self.noise = sources, noise.random, noise
         self.kinds = [kind for kind in SHARES if sources.get(kind) or kind in ("drawn", "unworn")]
+        self.donors = [origin for group in sources.values() for origin in group if len(origin.ventricular_s) > 1]
         self.shares = np.array([SHARES[kind] for kind in self.kinds])
 
     def chance(self, share: float) -> bool:
@@ -112,14 +135,13 @@ class ClipMaker:
         beats_s = np.cumsum(np.maximum(np.where(is_wide, uniform(0.3, 0.6), intervals), 0.25)) - uniform(0, 0.25)
         is_wide, beats_s = is_wide[beats_s < seconds], beats_s[beats_s < seconds]
         wave = train(beats_s[~is_wide], complex_and_t(log_uniform(self.random, 0.006, 0.022)))
-        wave += train(beats_s[is_wide], complex_and_t(uniform(0.018, 0.036))) * log_uniform(self.random, 0.5, 2.5)
+        wave += train(beats_s[is_wide], complex_and_t(uniform(0.018, 0.042))) * log_uniform(self.random, 0.5, 2.5)
         p_wave = bell(self.random.normal(0, 0.15), -uniform(0.13, 0.26) * min(interval_s, 1) ** 0.4, uniform(.016, .03))
         p_times_s = np.arange(0, seconds, uniform(0.18, 0.9)) if self.chance(0.3) else beats_s[~is_wide]
         return wave + train(p_times_s, p_wave), beats_s
 
     def reshape(self, wave: np.ndarray, beats_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Small complexes between tall P and T waves, beats of unequal size, and pauses."""
-        time_s = np.arange(len(wave)) / RATE_HZ
         if self.chance(0.2):
             gains = log_uniform(self.random, 0.3, 1) * np.exp(self.random.normal(0, 0.3 * self.chance(0.5), len(beats_s)))
             for beat_s, gain in zip(beats_s, gains):
@@ -129,10 +151,40 @@ class ClipMaker:
             first = self.random.integers(1, len(beats_s) - 4)
             dropped = np.arange(first, first + self.random.integers(1, 4))
             for k in dropped:
-                ends_s = beats_s[k] - 0.08, min(beats_s[k] + 0.5, beats_s[k + 1] - 0.1)
-                gone = (time_s > ends_s[0]) & (time_s < ends_s[1])
-                wave[gone] = np.interp(time_s[gone], ends_s, np.interp(ends_s, time_s, wave))
+                _erase(wave, beats_s[k] - 0.08, min(beats_s[k] + 0.5, beats_s[k + 1] - 0.1))
             beats_s = np.delete(beats_s, dropped)
+        return wave, beats_s
+
+    def foreign_beat(self) -> np.ndarray:
+        """Another person's ventricular beat, of height 1 and another width, with its QRS a quarter of the way in."""
+        origin = self.donors[self.random.integers(len(self.donors))]
+        places = np.arange(-40, 120) * log_uniform(self.random, 0.7, 1.3)
+        places = np.clip(places + self.random.choice(origin.ventricular_s) * RATE_HZ, 0, origin.signals.shape[1] - 1)
+        beat = self.random.normal(size=len(origin.signals)) @ [sample_at(lead, places) for lead in origin.signals]
+        beat -= np.linspace(beat[:15].mean(), beat[-10:].mean(), len(beat))
+        return beat * signal.windows.tukey(len(beat), 0.25) / (np.ptp(beat[20:65]) + 0.02)
+
+    def graft(self, wave: np.ndarray, beats_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Foreign beats, alone and in runs, in place of those that they would have blocked."""
+        height, seconds = _height(wave, beats_s), len(wave) / RATE_HZ
+        shapes = [self.foreign_beat() * height * log_uniform(self.random, 0.4, 2.5)
+                  for _ in range(self.random.integers(1, 4))]
+        start_s = self.random.uniform(0, 5)
+        while (last := np.searchsorted(beats_s, start_s)) < len(beats_s) - 2:
+            coupling_s = np.clip((beats_s[last + 1] - beats_s[last]) * self.random.uniform(0.5, 0.95), 0.32, 1.5)
+            number = self.random.choice([1, 2, 4, 12], p=[0.72, 0.12, 0.1, 0.06])
+            times_s = beats_s[last] + coupling_s + self.random.normal(0, 0.012, number)
+            times_s += np.arange(number) * log_uniform(self.random, 0.27, 0.6)
+            if times_s[-1] > seconds - 0.6:
+                break
+            is_blocked = (beats_s > beats_s[last]) & (beats_s < times_s[-1] + 0.42)
+            for beat_s in beats_s[is_blocked]:
+                _erase(wave, beat_s - 0.09, min(beat_s + 0.5, beats_s[beats_s > beat_s].min(initial=seconds) - 0.09))
+            shape = shapes[self.random.integers(len(shapes))]
+            for place in (times_s * RATE_HZ).astype(int) - len(shape) // 4:
+                wave[place:place + len(shape)] += shape * self.random.uniform(0.85, 1.15)
+            beats_s = np.sort([*beats_s[~is_blocked], *times_s])
+            start_s = times_s[-1] + log_uniform(self.random, 0.5, 15)
         return wave, beats_s
 
     def retime(self, wave: np.ndarray, beats_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -156,8 +208,7 @@ class ClipMaker:
         if self.chance(0.15):
             wave = smoothed(wave, log_uniform(self.random, 12, 40))
         wave = wave - smoothed(wave, 0.1)
-        around = np.clip(np.add.outer((beats_s * RATE_HZ).astype(int), np.arange(-15, 16)), 0, len(wave) - 1)
-        wave /= np.median(np.ptp(wave[around], axis=1)) + 1e-3
+        wave /= _height(wave, beats_s)
         if self.chance(0.15):
             gain = np.ones(len(wave))
             gain[self.random.integers(len(wave)):][:self.random.integers(100, 5000)] = log_uniform(self.random, 0.1, 4)
@@ -166,11 +217,15 @@ class ClipMaker:
 
     def disturb(self, wave: np.ndarray, beats_s: np.ndarray) -> Clip:
         count = len(wave)
+        noise = np.zeros(count)
         for _ in range(self.random.choice(3, p=[0.42, 0.44, 0.14])):
-            wave += self.noise.any(count) * (self.random.uniform(0.1, 0.45) if self.chance(0.45)
-                                             else log_uniform(self.random, 0.01, 0.2))
+            noise += self.noise.any(count) * (self.random.uniform(0.1, 0.45) if self.chance(0.45)
+                                              else log_uniform(self.random, 0.01, 0.2))
         if self.chance(0.25):
-            wave += self.noise.artefacts(count) * log_uniform(self.random, 0.5, 2.5)
+            noise += self.noise.artefacts(count) * log_uniform(self.random, 0.5, 2.5)
+        # Beats that nobody could see would teach the networks to find beats in noise alone.
+        clearance = _height(_bends(wave), beats_s) / (np.quantile(np.abs(_bends(noise)[::4]), 0.68) + 1e-9)
+        wave += noise * min(1, clearance / self.random.uniform(*LEAST_CLEARANCE))
         if self.chance(0.1):
             wave += self.noise.hum(count) * log_uniform(self.random, 0.03, 2)
         if self.chance(0.05):
@@ -181,11 +236,11 @@ class ClipMaker:
             noise = self.noise.any(count)[first:last] * log_uniform(self.random, 0.3, 20)
             wave[first:last] = [noise, np.nan, wave[first], self.random.normal(0, 5)][self.random.integers(4)]
             beats_s = beats_s[(beats_s < first / RATE_HZ) | (beats_s > last / RATE_HZ)]
-        return Clip(np.nan_to_num(np.round(wave * log_uniform(self.random, 25, 3000)), nan=MISSING).astype(np.int32),
+        return Clip(np.nan_to_num(np.round(wave * log_uniform(self.random, 40, 3000)), nan=MISSING).astype(np.int32),
                     beats_s)
 
     def unworn(self, count: int) -> Clip:
-        wave = self.noise.coloured(count) if self.chance(0.4) else self.noise.any(count)
+        wave = self.noise.coloured(count) if self.chance(0.55) else self.noise.any(count)
         wave = wave / wave.std() + self.noise.coloured(count) * log_uniform(self.random, 0.01, 1)
         if self.chance(0.3):
             wave += self.noise.hum(count) * log_uniform(self.random, 1, 1000)
@@ -200,5 +255,6 @@ class ClipMaker:
                          else self.cut(self.sources[kind][self.random.integers(len(self.sources[kind]))], seconds))
         if len(beats_s) < 4:
             return self.make()
-        wave, beats_s = self.retime(*self.reshape(wave, beats_s))
+        wave, beats_s = self.reshape(wave, beats_s)
+        wave, beats_s = self.retime(*(self.graft(wave, beats_s) if self.chance(0.3) else (wave, beats_s)))
         return self.disturb(self.through_sensor(wave, beats_s), beats_s)

@@ -38,6 +38,8 @@ typedef struct {
     int32_t polarity;
     int32_t beat_level; /* Of recent beats; 0 before the first. */
     int32_t doubt;      /* The recent share of peaks whose shape was neither clearly a beat nor clearly not. */
+    int32_t old_doubt;  /* The same over half a minute, in 16 times finer parts. */
+    int32_t clutter;    /* The level of the tallest recent peaks that were no beats, fading. */
     int32_t clarity;    /* The best recent score, fading: high while the lead shows its beats well. */
 } vk_beat_lead;
 

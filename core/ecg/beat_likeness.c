@@ -80,12 +80,12 @@ static vk_beat_vote judge_peak(vk_beat_lead *lead, const vk_beat_peak *peak) {
     for (size_t i = 0; i < VK_TEMPLATES; i++) total_weight += lead->templates[i].weight;
     const vk_beat_template *usual = vk_templates_usual(lead->templates);
     *input++ = vk_input(2 * VK_ONE * usual->weight / total_weight - VK_ONE);
-    *input++ = vk_input((usual->level - floor) / 2 - VK_ONE);
+    *input++ = vk_input(peak->level - lead->clutter - VK_ONE);
     *input++ = vk_input(vote.clearance / 2 - VK_ONE);
     *input++ = vk_input(4 * lead->doubt);
     *input++ = (int16_t)(lead->beat_level == 0 ? VK_ONE : 0);
     *input++ = vk_input(lead->beat_level == 0 ? 0 : peak->level - lead->beat_level);
-    *input = vk_input(abs(peak->score) / 4);
+    *input = vk_input(lead->old_doubt / 4);
     vote.score = (int16_t)vk_beat_judge(VK_BY_LIKENESS, peak->at, inputs, traits);
     return vote;
 }

@@ -17,7 +17,7 @@ typedef struct {
 /* What the leads hold in the tick that is judged. */
 typedef struct {
     vk_ecg_quality fault; /* VK_ECG_READABLE while any lead is live. */
-    bool is_loud;         /* In every live lead, something is nearly as sharp as a beat. */
+    bool is_loud;         /* In every live lead, something is nearly as sharp or as tall as a beat. */
     int32_t blind_ticks;  /* Of the next few, those without a signal. */
 } vk_tick_view;
 

@@ -8,6 +8,7 @@ enum {
     REFRACTORY = VK_TRACE_MS(168),   /* Even an infant's heart cannot fire sooner. */
     LONGEST_INTERVAL = VK_TRACE_MS(3000),
     ASSUMED_INTERVAL = VK_TRACE_MS(800), /* Until one has been seen. */
+    BEYOND_DOUBT = 10 * VK_ONE, /* No rhythm could overrule such a score. */
     STRONGEST_DENIAL = -5 * VK_ONE       /* A beat can be all but invisible in one good lead. */
 };
 
@@ -185,8 +186,8 @@ int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, int32_t blind_ticks, vk_beat_ca
     const vk_beat_vote *vote = &decided->vote;
     if (vote->at - rhythm->last.at >= LONGEST_INTERVAL) rhythm->has_last = false;
     const int32_t since = rhythm->has_last ? (int32_t)(vote->at - rhythm->last.at) : LONGEST_INTERVAL;
-    int32_t score = VK_HOPELESS;
-    if (since >= REFRACTORY && vote->score > VK_HOPELESS) {
+    int32_t score = since < REFRACTORY ? VK_HOPELESS : vote->score;
+    if (score > VK_HOPELESS && score < BEYOND_DOUBT) {
         int16_t inputs[VK_RHYTHM_INPUTS], traits[VK_BEAT_TRAITS];
         int16_t *input = describe_future(rhythm, since, describe_past(rhythm, since, describe_vote(vote, inputs)));
         *input++ = vk_input(vote->clearance / 2 - VK_ONE);

@@ -13,8 +13,9 @@ enum {
     PAST_TICKS = 4, /* And those of the two seconds before it. */
     HALF_SPAN = COARSE * STRIDE / 2,
     REACH = HALF_SPAN + 4, /* With room for the bends at the ends. */
-    DWARFED =
-        7 * VK_ONE / 2, /* Octaves below both the usual beat and a neighbour: such a peak is not worth the work. */
+    DWARFED = 13 * VK_ONE / 4, /* So far below both the usual beat and a neighbour, a peak is skipped. */
+    LOWEST_LEVEL = 5 * VK_ONE, /* A bend of two counts: below it a converter's own steps look like beats. */
+    CLUTTER_FADING = VK_ONE / 48, /* A tick: an octave in six seconds. */
     KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160),
     TRAIT_STEP = VK_ONE / 32
 };
@@ -67,6 +68,8 @@ static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
 
     const int32_t chance = vk_chance(peak->score);
     lead->doubt += (4 * vk_min(chance, VK_ONE - chance) - lead->doubt) / 16;
+    lead->old_doubt += (16 * lead->doubt - lead->old_doubt) / 64;
+    if (peak->score < -VK_ONE && peak->level > lead->clutter) lead->clutter += (peak->level - lead->clutter) / 2;
     if (peak->score > 0) vk_templates_learn(lead->templates, window + REACH - VK_TEMPLATE_REACH, peak->level, chance);
 }
 
@@ -82,13 +85,14 @@ VK_WIDE void vk_lead_judge_shapes(vk_beat_lead *lead) {
     const vk_beat_trace *trace = &lead->trace;
     const uint32_t start = trace->now - VK_SHAPE_AGE;
     forget_old_peaks(lead);
+    lead->clutter = vk_max(lead->clutter - CLUTTER_FADING, 0);
     if (!vk_trace_is_live(trace, start)) return;
     const int32_t lowest_level = vk_min(lead->beat_level, loudest(trace, start - 4 * VK_TICK, 9)) - DWARFED;
     uint32_t found[VK_TICK_PEAKS];
     const size_t count = vk_trace_find_peaks(trace, start, found);
     for (size_t i = 0; i < count && lead->peak_count < VK_LEAD_PEAKS; i++) {
         const int32_t level = vk_level((uint32_t)abs(VK_BEND(vk_trace_slope(trace, found[i]))));
-        if (level < lowest_level) continue;
+        if (level < vk_max(lowest_level, LOWEST_LEVEL)) continue;
         vk_beat_peak *peak = &lead->peaks[lead->peak_count];
         *peak = (vk_beat_peak){.at = found[i], .level = (int16_t)level};
         judge_peak(lead, peak);

@@ -75,7 +75,8 @@ static vk_tick_view view_tick(const detector *d, uint32_t start) {
         const vk_beat_lead *lead = lead_of(d, i);
         if (!vk_trace_is_live(&lead->trace, start)) continue;
         view.fault = VK_ECG_READABLE;
-        if (lead->trace.levels[vk_trace_tick(start)] < lead->beat_level + LOUD) view.is_loud = false;
+        const size_t tick = vk_trace_tick(start);
+        view.is_loud &= lead->trace.levels[tick] >= lead->beat_level + LOUD || (lead->trace.swings >> tick & 1);
     }
     for (uint32_t i = 1; i <= AHEAD_TICKS; i++)
         view.blind_ticks += best->levels[vk_trace_tick(start + i * VK_TICK)] == 0;

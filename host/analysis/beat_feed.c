@@ -32,9 +32,9 @@ static void pass_on(void *user, const vk_beats_event *event) {
     r->feed->sink(r->feed->user, event, vk_channel_time(r->clock, sample));
 }
 
-/* The bits to drop from 32-bit counts. One wild sample must not cost a lead its resolution, so the largest is passed
+/* One wild sample must not cost a lead its resolution, so the largest is passed
  * over. */
-static int excess_bits(vk_recording *recording, const vk_channel *lead) {
+int vk_excess_bits(vk_recording *recording, const vk_channel *lead) {
     int64_t largest = 0, second = 0;
     for (int probe = 0; probe < PROBES; probe++) {
         int32_t sample;
@@ -129,7 +129,7 @@ static bool start_detector(run *r) {
                               .sink = pass_on,
                               .user = r};
     for (size_t i = 0; i < feed->lead_count; i++) {
-        r->shifts[i] = excess_bits(feed->recording, feed->leads[i]);
+        r->shifts[i] = vk_excess_bits(feed->recording, feed->leads[i]);
         if (r->shifts[i] || feed->leads[i]->lowest != config.lowest || feed->leads[i]->highest != config.highest)
             config.lowest = config.highest = 0;
     }
