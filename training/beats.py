@@ -23,7 +23,7 @@ from native import ROOT
 from trees import write_table
 
 NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((48, 16), (32, 16), (16, 16))
-CLIPS, UPDATES, FIRST_EFFORT = 24000, (40000, 16000, 10000), 0.25
+CLIPS, UPDATES, FIRST_EFFORT = 16000, (40000, 16000, 5000), 0.1
 MATCH_S = 0.15
 
 
@@ -66,7 +66,8 @@ def fit(data: Path, sources: dict[str, list[Source]], effort: float) -> Detector
     """A first, quick detector labels the strips that the second also learns from."""
     random = np.random.default_rng(1)
     noise = Noise(data, random)
-    strips, noise.hand_held = read_strips(fit_stages(ClipMaker(sources, noise), FIRST_EFFORT), data / "cinc2017")
+    first = fit_stages(ClipMaker(sources, noise), min(FIRST_EFFORT, effort / 4))
+    strips, noise.hand_held = read_strips(first, data / "cinc2017")
     return fit_stages(ClipMaker({**sources, **strips}, noise), effort)
 
 

@@ -11,7 +11,7 @@ import wfdb
 from beats_detector import MISSING
 from beats_noise import RATE_HZ, Noise, log_uniform, sample_at, smoothed
 
-LEAST_CLEARANCE = (5, 9)  # From crest to trough of a QRS, in deviations of the noise.
+LEAST_CLEARANCE = (5.5, 9)  # From crest to trough of a QRS, in deviations of the noise.
 SHARES = {"mitdb": 0.28, "svdb": 0.2, "ludb": 0.1, "qtdb": 0.05, "strips": 0.15, "noisy strips": 0.09, "drawn": 0.07,
           "unworn": 0.07}
 
@@ -215,6 +215,15 @@ class ClipMaker:
             wave *= smoothed(gain, log_uniform(self.random, 0.5, 10))
         return wave
 
+    def fall_silent(self, wave: np.ndarray, beats_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The heart stops, or the sensor comes off, and only faint noise is left."""
+        last = self.random.integers(len(beats_s) // 2, len(beats_s) - 1)
+        wave = wave[:int(max(beats_s[last + 1] - 0.25, beats_s[last] + 0.12) * RATE_HZ)]
+        silence = np.full(self.random.integers(3, 16) * RATE_HZ, wave[-1])
+        wave = np.concatenate([wave, silence])
+        noise = self.noise.coloured(len(wave)) if self.chance(0.6) else self.noise.any(len(wave))
+        return wave + noise / noise.std() * log_uniform(self.random, 0.003, 0.06), beats_s[:last + 1]
+
     def disturb(self, wave: np.ndarray, beats_s: np.ndarray) -> Clip:
         count = len(wave)
         noise = np.zeros(count)
@@ -242,8 +251,10 @@ class ClipMaker:
     def unworn(self, count: int) -> Clip:
         wave = self.noise.coloured(count) if self.chance(0.55) else self.noise.any(count)
         wave = wave / wave.std() + self.noise.coloured(count) * log_uniform(self.random, 0.01, 1)
-        if self.chance(0.3):
-            wave += self.noise.hum(count) * log_uniform(self.random, 1, 1000)
+        extra = self.random.choice(4, p=[0.5, 0.2, 0.2, 0.1])
+        if extra:
+            noise = (self.noise.hum, self.noise.folded_hum, self.noise.pops)[extra - 1](count)
+            wave += noise / np.abs(noise).max() * log_uniform(self.random, 3, 1000)
         return Clip(np.round(wave * log_uniform(self.random, 0.3, 300)).astype(np.int32), np.zeros(0))
 
     def make(self) -> Clip:
@@ -257,4 +268,5 @@ class ClipMaker:
             return self.make()
         wave, beats_s = self.reshape(wave, beats_s)
         wave, beats_s = self.retime(*(self.graft(wave, beats_s) if self.chance(0.3) else (wave, beats_s)))
-        return self.disturb(self.through_sensor(wave, beats_s), beats_s)
+        wave = self.through_sensor(wave, beats_s)
+        return self.disturb(*(self.fall_silent(wave, beats_s) if self.chance(0.12) else (wave, beats_s)))

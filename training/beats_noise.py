@@ -77,6 +77,14 @@ class Noise:
         phase = 2 * np.pi * (self.random.choice([50, 60]) + self.random.normal(0, 0.2)) * np.arange(count) / RATE_HZ
         return np.sin(phase) + sum(self.random.normal(0, 0.05) * np.sin(k * phase + k) for k in (2, 3))
 
+    def folded_hum(self, count: int) -> np.ndarray:
+        """Mains, perhaps clipped, that a slow converter has folded to other frequencies."""
+        rate_hz = self.random.choice([100, 125, 128, 200, self.random.uniform(64, 250)])
+        places = np.arange(count) * rate_hz / RATE_HZ
+        mains_hz = self.random.choice([50, 60]) + self.random.normal(0, 0.05)
+        wave = np.sin(2 * np.pi * mains_hz / rate_hz * np.arange(places[-1] + 2) + self.random.uniform(0, 7))
+        return sample_at(np.clip(wave * log_uniform(self.random, 0.3, 8), -1, 1), places)
+
     def swell(self, count: int) -> np.ndarray:
         """A gain that comes in bursts."""
         knots = np.exp(self.random.normal(0, 1.2, 3 + int(count / RATE_HZ * log_uniform(self.random, 0.2, 3))))

@@ -97,7 +97,8 @@ size_t vk_lead_vote(vk_beat_lead *lead, vk_beat_vote votes[VK_TICK_PEAKS]) {
     for (const vk_beat_peak *peak = lead->peaks; peak < lead->peaks + lead->peak_count; peak++) {
         if (peak->at - start >= VK_TICK) continue;
         vk_beat_vote vote = judge_peak(lead, peak);
-        if (peak->score > SURE) lead->beat_level += (peak->level - lead->beat_level) / (lead->beat_level ? 4 : 1);
+        if (peak->score > SURE && vote.score > 2 * SURE)
+            lead->beat_level += (peak->level - lead->beat_level) / (lead->beat_level ? 4 : 1);
         if (vote.score <= VK_HOPELESS) continue;
         int32_t polarity = lead->polarity;
         vote.main_peak = (int16_t)vk_trace_main_peak(&lead->trace, peak->at, &polarity);

@@ -8,16 +8,16 @@ enum {
     REFRACTORY = VK_TRACE_MS(168),   /* Even an infant's heart cannot fire sooner. */
     LONGEST_INTERVAL = VK_TRACE_MS(3000),
     ASSUMED_INTERVAL = VK_TRACE_MS(800), /* Until one has been seen. */
-    BEYOND_DOUBT = 10 * VK_ONE, /* No rhythm could overrule such a score. */
+    BEYOND_DOUBT = 10 * VK_ONE,          /* No rhythm could overrule such a score. */
     STRONGEST_DENIAL = -5 * VK_ONE       /* A beat can be all but invisible in one good lead. */
 };
 
+/* A tick is shorter than SAME_COMPLEX, so a vote belongs to the newest candidate or comes after it. */
 static vk_beat_candidate *candidate_for(vk_beat_rhythm *rhythm, const vk_beat_vote *vote) {
-    size_t place = rhythm->candidate_count;
-    while (place > 0 && (int32_t)(rhythm->candidates[place - 1].vote.at - vote->at) > SAME_COMPLEX) place--;
-    if (place > 0 && (int32_t)(vote->at - rhythm->candidates[place - 1].vote.at) <= SAME_COMPLEX)
-        return &rhythm->candidates[place - 1];
-    if (place < rhythm->candidate_count || place == VK_RHYTHM_CANDIDATES) return NULL;
+    const size_t count = rhythm->candidate_count;
+    if (count > 0 && (int32_t)(vote->at - rhythm->candidates[count - 1].vote.at) <= SAME_COMPLEX)
+        return &rhythm->candidates[count - 1];
+    if (count == VK_RHYTHM_CANDIDATES) return NULL;
     vk_beat_candidate *fresh = &rhythm->candidates[rhythm->candidate_count++];
     *fresh = (vk_beat_candidate){.vote = *vote};
     for (size_t lead = 0; lead < VK_BEATS_MOST_LEADS; lead++) fresh->scores[lead] = VK_HOPELESS;
@@ -38,13 +38,13 @@ void vk_rhythm_add_vote(vk_beat_rhythm *rhythm, const vk_beat_vote *vote, size_t
     candidate->main_peaks[lead] = (int16_t)((int32_t)(vote->at - candidate->vote.at) * VK_ONE + vote->main_peak);
 }
 
-/* Leads share their noise in part, so a second opinion counts for less than the first. */
+/* Log odds add up; but a lead that shows no beats at all denies every one, so a denial counts only as it is trusted. */
 static int16_t joint_score(const vk_beat_candidate *candidate, const int32_t *trusts, size_t lead_count) {
     int32_t score = candidate->scores[candidate->strongest_lead];
     for (size_t lead = 0; lead < lead_count; lead++) {
         if (lead == candidate->strongest_lead) continue;
         const int32_t opinion = vk_max(candidate->scores[lead], STRONGEST_DENIAL);
-        score += opinion > 0 ? opinion / 2 : opinion * trusts[lead] / VK_ONE;
+        score += opinion > 0 ? opinion : opinion * trusts[lead] / VK_ONE;
     }
     return (int16_t)vk_clamp(score, VK_HOPELESS, VK_CERTAIN);
 }

@@ -30,7 +30,7 @@ typedef struct {
     bool has_last;
 } vk_beat_rhythm;
 
-/* Votes come a tick at a time. `leads` are all of them, lead_count in number. */
+/* Votes come a tick at a time. */
 void vk_rhythm_add_vote(vk_beat_rhythm *rhythm, const vk_beat_vote *vote, size_t lead);
 
 /* Renews the joint scores of the candidates from a position on. A lead's trust, 0 to VK_ONE, is how much its silence

@@ -5,16 +5,16 @@
 #include "core/ecg/beat_lead.h"
 
 enum {
-    FINE = 40, /* Slopes given one by one: 320 ms. */
-    COARSE = 24,
-    STRIDE = 6,  /* Sums of slopes, which show P and T waves and the next beats: 1.15 s. */
+    FINE = 40,   /* Slopes given one by one: 320 ms. */
+    COARSE = 24, /* Sums of slopes, which show P and T waves and the next beats: 1.15 s. */
+    STRIDE = 6,
     RIVALS = 12, /* The sharpest bends over the same time. */
-    PAST = 4,
-    PAST_TICKS = 4, /* And those of the two seconds before it. */
+    PAST = 4,    /* And those of the two seconds before it. */
+    PAST_TICKS = 4,
     HALF_SPAN = COARSE * STRIDE / 2,
-    REACH = HALF_SPAN + 4, /* With room for the bends at the ends. */
-    DWARFED = 13 * VK_ONE / 4, /* So far below both the usual beat and a neighbour, a peak is skipped. */
-    LOWEST_LEVEL = 5 * VK_ONE, /* A bend of two counts: below it a converter's own steps look like beats. */
+    REACH = HALF_SPAN + 4,        /* With room for the bends at the ends. */
+    DWARFED = 13 * VK_ONE / 4,    /* So far below both the usual beat and a neighbour, a peak is skipped. */
+    LOWEST_LEVEL = 5 * VK_ONE,    /* A bend of two counts: below it a converter's own steps look like beats. */
     CLUTTER_FADING = VK_ONE / 48, /* A tick: an octave in six seconds. */
     KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160),
     TRAIT_STEP = VK_ONE / 32

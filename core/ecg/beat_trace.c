@@ -17,7 +17,7 @@ enum {
     FLAT_TICKS = 16,                 /* 2 s: even a coarse converter moves between two beats. */
     STUCK_TICKS = 2,                 /* So long at one value far from the baseline, an amplifier is saturated. */
     STUCK_DISTANCE = VK_ONE,         /* Far: an octave above a beat. */
-    SWING_DISTANCE = -VK_ONE, /* An amplifier that swings so far may be passing no beats. */
+    SWING_DISTANCE = -VK_ONE,        /* An amplifier that swings so far may be passing no beats. */
     PEAK_REACH = VK_TRACE_MS(80),    /* Half of a wide QRS. */
     COMPLEX_REACH = VK_TRACE_MS(96), /* From the sharpest bend to the main peak, at most. */
     WINDOW_OCTAVES = 4,              /* A window is clipped this far above its middle. */
@@ -86,7 +86,8 @@ static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost,
                                    : is_railed(trace) ? VK_ECG_CLIPPED
                                                       : VK_ECG_READABLE;
     mark_ticks(trace, 1, quality);
-    const int32_t distance = beat_level ? vk_level((uint32_t)abs(trace->last - trace->baseline)) - beat_level : INT16_MIN;
+    const int32_t distance =
+        beat_level ? vk_level((uint32_t)abs(trace->last - trace->baseline)) - beat_level : INT16_MIN;
     const uint32_t bit = UINT32_C(1) << vk_trace_tick(trace->now - VK_TICK);
     trace->swings = distance > SWING_DISTANCE ? trace->swings | bit : trace->swings & ~bit;
     if (quality == VK_ECG_READABLE && !moves) {

@@ -27,7 +27,7 @@ typedef struct {
     int32_t last, baseline;
     int32_t lowest, highest;
     uint32_t now;                      /* The position after the newest slope. */
-    uint32_t swings; /* A bit for each tick that ends about a beat's height from the baseline. */
+    uint32_t swings;                   /* A bit for each tick that ends about a beat's height from the baseline. */
     int16_t levels[VK_TRACE_TICKS];    /* Of the sharpest bend in each tick. */
     uint8_t qualities[VK_TRACE_TICKS]; /* vk_ecg_quality, noise aside. */
     uint8_t incoming_count, missing_run, still_ticks;

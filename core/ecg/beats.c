@@ -75,6 +75,7 @@ static vk_tick_view view_tick(const detector *d, uint32_t start) {
         const vk_beat_lead *lead = lead_of(d, i);
         if (!vk_trace_is_live(&lead->trace, start)) continue;
         view.fault = VK_ECG_READABLE;
+        if (i != d->best_lead && d->merits[i] <= 0) continue; /* It would be quiet with or without a beat. */
         const size_t tick = vk_trace_tick(start);
         view.is_loud &= lead->trace.levels[tick] >= lead->beat_level + LOUD || (lead->trace.swings >> tick & 1);
     }

@@ -2,16 +2,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "core/dsp/resample.h"
+#include "host/analysis/lead_reader.h"
 #include "host/base/memory.h"
 
-enum {
-    PIECE = 8192,
-    PROBES = 8,
-    HEADROOM = 8 /* A QRS may be this much taller than the samples that the probes happen on. */
-};
+enum { PIECE = 8192 };
 
 typedef struct {
     const vk_beat_feed *feed;
@@ -30,22 +25,6 @@ static void pass_on(void *user, const vk_beats_event *event) {
     const run *r = user;
     const double sample = (double)r->first + (double)event->time_us * 1e-6 * r->rate_hz;
     r->feed->sink(r->feed->user, event, vk_channel_time(r->clock, sample));
-}
-
-/* One wild sample must not cost a lead its resolution, so the largest is passed
- * over. */
-int vk_excess_bits(vk_recording *recording, const vk_channel *lead) {
-    int64_t largest = 0, second = 0;
-    for (int probe = 0; probe < PROBES; probe++) {
-        int32_t sample;
-        vk_recording_read(recording, lead, lead->count * probe / PROBES, 1, &sample);
-        const int64_t size = sample == VK_MISSING ? 0 : llabs(sample);
-        if (size > second) second = size < largest ? size : largest;
-        if (size > largest) largest = size;
-    }
-    int bits = 0;
-    while ((HEADROOM * second >> bits) > VK_RESAMPLE_LIMIT && (INT32_MAX >> bits) > VK_RESAMPLE_LIMIT) bits++;
-    return bits;
 }
 
 static bool share_clock(const vk_channel *a, const vk_channel *b) {

@@ -14,9 +14,6 @@ typedef struct {
     void *user;
 } vk_beat_feed;
 
-/* The bits to drop from a lead's counts so that they fit the analysers' 25; 0 for all but some 32-bit files. */
-int vk_excess_bits(vk_recording *recording, const vk_channel *lead);
-
 /* Between two true times. Honours the recording's lead-off marks. */
 void vk_beat_feed_run(const vk_beat_feed *feed, double start_s, double end_s);
 

@@ -7,7 +7,14 @@
 #include "host/analysis/beat_feed.h"
 #include "host/base/memory.h"
 
-enum { TRIALS = 6, TRIAL_S = 10 };
+enum {
+    TRIALS = 6,
+    TRIAL_S = 10,
+    LONG_SILENCE_S = 15, /* The detector waits longer than this before it calls a quiet signal flat. */
+    MOST_STRAYS = 20,
+    STRAY_NOISE_PCT = 90, /* So few beats amid so much noise are chance. */
+    BEAT_S = 1            /* A beat's waves are over by then. */
+};
 
 /* Of leads that read about equally well, II is the one that readers expect, and it shows P waves best. */
 static const double lead_ii_bonus = 1.25;
@@ -15,7 +22,7 @@ static const double lead_ii_bonus = 1.25;
 typedef struct {
     vk_results *results;
     vk_ecg_quality quality;
-    double since_s;
+    double since_s, noise_s;
     size_t beats_by_lead[VK_BEATS_MOST_LEADS];
 } findings;
 
@@ -70,14 +77,23 @@ static void close_episode(findings *found, double end_s) {
     if (found->quality != VK_ECG_READABLE && end_s > found->since_s)
         vk_results_add_episode(found->results, "unreadable", vk_ecg_quality_name(found->quality), found->since_s,
                                end_s);
+    if (found->quality == VK_ECG_NOISE) found->noise_s += end_s - found->since_s;
     found->since_s = end_s;
+}
+
+/* With hindsight, a silence that turned out flat was so from its beginning. */
+static double start_of_change(const findings *found, vk_ecg_quality quality, double time_s) {
+    const vk_results *results = found->results;
+    if (quality != VK_ECG_FLAT || found->quality != VK_ECG_READABLE || results->beat_count == 0) return time_s;
+    const double silent_s = fmax(results->beats[results->beat_count - 1].time_s + BEAT_S, found->since_s);
+    return time_s - silent_s > LONG_SILENCE_S ? silent_s : time_s;
 }
 
 static void add_finding(void *user, const vk_beats_event *event, double time_s) {
     findings *found = user;
     const double duration_s = found->results->recording->duration_s;
     if (event->kind == VK_BEATS_QUALITY) {
-        close_episode(found, fmin(fmax(time_s, 0), duration_s));
+        close_episode(found, fmin(fmax(start_of_change(found, event->quality, time_s), 0), duration_s));
         found->quality = event->quality;
     } else if (time_s >= 0 && time_s <= duration_s) {
         vk_found_beat *beat = vk_results_add_beat(found->results, time_s, 'N', event->follows_gap);
@@ -86,12 +102,25 @@ static void add_finding(void *user, const vk_beats_event *event, double time_s) 
     }
 }
 
+/* A stream must decide within seconds; the whole recording shows when a few beats were only the luck of noise. */
+static void drop_strays(const findings *found, size_t first_episode) {
+    vk_results *results = found->results;
+    const double duration_s = results->recording->duration_s;
+    if (results->beat_count == 0 || results->beat_count > MOST_STRAYS) return;
+    if (100 * found->noise_s < STRAY_NOISE_PCT * duration_s) return;
+    results->beat_count = 0;
+    results->episode_count = first_episode;
+    vk_results_add_episode(results, "unreadable", vk_ecg_quality_name(VK_ECG_NOISE), 0, duration_s);
+}
+
 static void find_beats(vk_results *results, const vk_channel *const *leads, size_t count) {
     findings found = {.results = results, .quality = VK_ECG_MISSING};
     vk_beat_feed feed = {.recording = results->recording, .sink = add_finding, .user = &found};
+    const size_t first_episode = results->episode_count;
     choose_leads(&feed, leads, count);
     vk_beat_feed_run(&feed, 0, results->recording->duration_s);
     close_episode(&found, results->recording->duration_s);
+    drop_strays(&found, first_episode);
     size_t best = 0;
     for (size_t i = 1; i < feed.lead_count; i++)
         if (found.beats_by_lead[i] > found.beats_by_lead[best]) best = i;

@@ -214,7 +214,7 @@ static void an_unworn_sensor_gives_no_beat(void **state) {
     enum { LENGTH = 120 * RATE_HZ };
     static const struct {
         double noise, memory, mains;
-    } sensors[] = {{0, 0, 0}, {0.4, 0, 0},   {4, 0, 0},    {500, 0, 0},   {6e8, 0, 0},
+    } sensors[] = {{0, 0, 0},  {0.4, 0, 0},   {4, 0, 0},     {500, 0, 0},  {6e8, 0, 0},
                    {20, 1, 0}, {100, 0.8, 0}, {50, 0.95, 0}, {3, 0, 2000}, {0, 0, 100000}};
     static int32_t samples[LENGTH];
     vk_random random = {3};
@@ -233,14 +233,12 @@ static void an_unworn_sensor_gives_no_beat(void **state) {
 static void it_follows_every_rhythm_and_a_pause_is_no_gap(void **state) {
     (void)state;
     static const vk_patient_phase phases[] = {
-        {.seconds = 20, .ectopy = "VW", .ectopy_every = 2},
-        {.seconds = 20, .rhythm = VK_PATIENT_AF},
-        {.seconds = 10, .rhythm = VK_PATIENT_VT},
-        {.seconds = 20, .heart_rate_bpm = 28, .ramp_s = 1},
-        {.seconds = 7, .rhythm = VK_PATIENT_ASYSTOLE},
-        {.heart_rate_bpm = 210},
+        {.seconds = 20, .ectopy = "VW", .ectopy_every = 2}, {.seconds = 20, .rhythm = VK_PATIENT_AF},
+        {.seconds = 10, .rhythm = VK_PATIENT_VT},           {.seconds = 20, .heart_rate_bpm = 28, .ramp_s = 1},
+        {.seconds = 7, .rhythm = VK_PATIENT_ASYSTOLE},      {.heart_rate_bpm = 210},
     };
-    vk_patient *patient = patient_new(&(vk_patient_config){.seed = 4, VK_PATIENT_SCRIPT(phases), .noise.muscle_uv = 15});
+    vk_patient *patient =
+        patient_new(&(vk_patient_config){.seed = 4, VK_PATIENT_SCRIPT(phases), .noise.muscle_uv = 15});
     int32_t *samples = patient_samples(patient, VK_BODY_ECG_2, RATE_HZ, 100 * RATE_HZ);
     detect(samples, 100 * RATE_HZ, (setup){.piece = 100});
     assert_exact(patient, 0.2, 99.8, 0.05);

@@ -72,11 +72,23 @@ static void a_lead_off_mark_becomes_an_episode_without_beats(void **state) {
     assert_true(next->time_s > 20 && next->time_s < 21.2 && next->follows_gap);
 }
 
+static void a_long_silence_is_flat_from_its_beginning(void **state) {
+    (void)state;
+    static const vk_patient_phase phases[] = {{.seconds = 5}, {.rhythm = VK_PATIENT_ASYSTOLE}};
+    record(phases, 2, &(patient_channel){VK_BODY_ECG_2, 250}, 1);
+    analyse();
+    assert_int_equal(results.episode_count, 1);
+    assert_string_equal(results.episodes[0].reason, "flat");
+    assert_near(results.episodes[0].start_s, 5.5, 1);
+    assert_near(results.episodes[0].end_s, SECONDS, 0.001);
+}
+
 static void leads_of_different_rates_stand_in_for_each_other(void **state) {
     (void)state;
-    static const vk_patient_phase phases[] = {{.seconds = 8, .off = VK_PATIENT_LEAD_2}, {.off = VK_PATIENT_LEAD_1}};
+    static const vk_patient_phase phases[] = {
+        {.seconds = 6, .off = VK_PATIENT_LEAD_2}, {.seconds = 1}, {.off = VK_PATIENT_LEAD_1}};
     static const patient_channel channels[] = {{VK_BODY_ECG_1, 500}, {VK_BODY_ECG_2, 128}};
-    record(phases, 2, channels, 2);
+    record(phases, 3, channels, 2);
     analyse();
     assert_all_found(1, 0.02);
     assert_string_equal(results.lead->name, "II");
@@ -109,6 +121,28 @@ static void counts_of_32_bits_are_read(void **state) {
     assert_all_found(1, 0.004);
 }
 
+static void read_as_noise_with_two_beats(vk_recording *from, int source, int64_t first, size_t count,
+                                         int32_t *samples) {
+    plain_reader.read(from, source, first, count, samples);
+    for (size_t i = 0; i < count; i++) {
+        vk_random random = {(uint64_t)first + i};
+        if (first + (int64_t)i > 2 * 250) samples[i] = (int32_t)(1500 * vk_random_normal(&random));
+    }
+}
+
+static void a_few_beats_amid_nothing_but_noise_are_dropped(void **state) {
+    (void)state;
+    patient = patient_new(&(vk_patient_config){.seed = 1});
+    recording = patient_recording(patient, 2 * SECONDS, &(patient_channel){VK_BODY_ECG_2, 250}, 1);
+    plain_reader = recording.reader;
+    recording.reader.read = read_as_noise_with_two_beats;
+    analyse();
+    assert_int_equal(results.beat_count, 0);
+    assert_int_equal(results.episode_count, 1);
+    assert_string_equal(results.episodes[0].reason, "noise");
+    assert_near(results.episodes[0].end_s - results.episodes[0].start_s, 2 * SECONDS, 0.001);
+}
+
 static void too_low_a_rate_gives_a_reason(void **state) {
     (void)state;
     record_lead_ii(25);
@@ -123,9 +157,11 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(times_are_true_when_the_clock_is_off, clean_up),
         cmocka_unit_test_teardown(a_lead_off_mark_becomes_an_episode_without_beats, clean_up),
+        cmocka_unit_test_teardown(a_long_silence_is_flat_from_its_beginning, clean_up),
         cmocka_unit_test_teardown(leads_of_different_rates_stand_in_for_each_other, clean_up),
         cmocka_unit_test_teardown(of_twelve_leads_the_one_that_works_is_found, clean_up),
         cmocka_unit_test_teardown(counts_of_32_bits_are_read, clean_up),
+        cmocka_unit_test_teardown(a_few_beats_amid_nothing_but_noise_are_dropped, clean_up),
         cmocka_unit_test_teardown(too_low_a_rate_gives_a_reason, clean_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
