@@ -121,7 +121,8 @@ class ClipMaker:
             qrs += bell(-0.4 * uniform() ** 2, -2.2 * width_s, 0.8 * width_s)
             t_s = min(uniform(0.22, 0.33) * interval_s ** 0.4 + width_s, 0.42)
             t_wave = bell(self.random.normal(0, 0.5), t_s, max(uniform(0.12, 0.24) * t_s, 2 * width_s))
-            return (qrs + t_wave + bell(uniform(-1, 1) * self.chance(0.1), -3 * width_s, 0.002)) * np.sign(uniform(-1, 2))
+            spike = bell(uniform(-1, 1) * self.chance(0.1), -3 * width_s, 0.002)
+            return (qrs + t_wave + spike) * np.sign(uniform(-1, 2))
 
         def train(times_s: np.ndarray, shape: np.ndarray) -> np.ndarray:
             pulses = np.bincount((times_s * RATE_HZ).round().astype(int), minlength=count).astype(float)
@@ -143,7 +144,8 @@ class ClipMaker:
     def reshape(self, wave: np.ndarray, beats_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Small complexes between tall P and T waves, beats of unequal size, and pauses."""
         if self.chance(0.2):
-            gains = log_uniform(self.random, 0.3, 1) * np.exp(self.random.normal(0, 0.3 * self.chance(0.5), len(beats_s)))
+            usual = log_uniform(self.random, 0.3, 1)
+            gains = usual * np.exp(self.random.normal(0, 0.3 * self.chance(0.5), len(beats_s)))
             for beat_s, gain in zip(beats_s, gains):
                 part = wave[max(int((beat_s - 0.08) * RATE_HZ), 0):int((beat_s + 0.1) * RATE_HZ)]
                 part += (gain - 1) * (part - np.linspace(part[0], part[-1], len(part)))
@@ -195,7 +197,8 @@ class ClipMaker:
         spans = np.diff(knots_s) + 1e-9
         if self.chance(0.35):
             unevenness = 0.35 * self.chance(0.5)
-            spans[::2] *= log_uniform(self.random, 0.55, 1.4) * np.exp(self.random.normal(0, unevenness, len(spans[::2])))
+            stretch = log_uniform(self.random, 0.55, 1.4)
+            spans[::2] *= stretch * np.exp(self.random.normal(0, unevenness, len(spans[::2])))
         moved_s = np.concatenate([[0], np.cumsum(spans)])
         moved_s /= min(speed, np.quantile(np.diff(np.interp(beats_s, knots_s, moved_s)), 0.1) / 0.21)
         places = np.interp(np.arange(0, moved_s[-1], 1 / RATE_HZ), moved_s, knots_s) * RATE_HZ

@@ -56,7 +56,7 @@ def _labelled(detector: Detector, record: wfdb.Record, is_sinus: bool) -> Iterat
         doubts_s = np.concatenate([peaks_s[np.abs(inputs[:, 0]) < 64 * CLEAR_SCORE], beats_s[:-1][is_hole],
                                    beats_s[1:][is_hole]])
     doubts_s = np.sort([beats_s[0] - 0.8, *doubts_s, beats_s[-1] + 0.8])
-    start_s, end_s = doubts_s[np.diff(doubts_s).argmax():][:2] + (0.5, -0.5)
+    start_s, end_s = doubts_s[int(np.diff(doubts_s).argmax()):][:2] + (0.5, -0.5)
     if end_s - start_s > SHORTEST_S and np.sum((beats_s > start_s) & (beats_s < end_s)) > 6:
         yield source(record, beats_s, start_s, end_s)
 

@@ -23,10 +23,10 @@ extern const vk_network vk_beat_networks[VK_BEAT_STAGES];
 int32_t vk_beat_judge(vk_beat_stage stage, uint32_t at, const int16_t *inputs, int16_t *traits);
 
 /* Inputs are held to a few units, so that no extreme can outvote the rest. */
-static inline int16_t vk_input(int32_t value) { return (int16_t)vk_clamp(value, -4 * VK_ONE, 4 * VK_ONE); }
+static inline int16_t vk_held(int32_t value) { return (int16_t)vk_clamp(value, -4 * VK_ONE, 4 * VK_ONE); }
 static inline int16_t vk_score_input(int32_t score) { return (int16_t)(vk_clamp(score, VK_HOPELESS, VK_CERTAIN) / 4); }
 
 /* Nearly the logistic function: a straight line from log odds of -3 to 3. */
-static inline int32_t vk_chance(int32_t score) { return vk_clamp(VK_ONE / 2 + score / 6, 0, VK_ONE); }
+static inline int32_t vk_beat_chance(int32_t score) { return vk_clamp(VK_ONE / 2 + score / 6, 0, VK_ONE); }
 
 #endif

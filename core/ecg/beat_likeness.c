@@ -15,13 +15,13 @@ enum {
 static const int32_t range_ends[RANGES] = {VK_TRACE_MS(200), VK_TRACE_MS(360), VK_TRACE_MS(640), VK_TRACE_MS(1160)};
 
 static int16_t *describe_fit(const vk_template_fit *fit, const int16_t *window, int32_t level, int16_t *input) {
-    *input++ = vk_input(4 * fit->correlation - 2 * VK_ONE);
-    *input++ = vk_input(4 * vk_template_match_detail(fit, window) - 2 * VK_ONE);
-    *input++ = vk_input(level - fit->model->level);
-    *input++ = vk_input(abs(level - fit->model->level));
-    *input++ = vk_input(vk_level((uint32_t)(fit->model->weight + VK_ONE)) / 2 - 5 * VK_ONE);
-    *input++ = vk_input(8 * fit->model->fit - 7 * VK_ONE);
-    *input++ = vk_input(abs(fit->shift - VK_TEMPLATE_SLACK) * VK_ONE / 4);
+    *input++ = vk_held(4 * fit->correlation - 2 * VK_ONE);
+    *input++ = vk_held(4 * vk_template_match_detail(fit, window) - 2 * VK_ONE);
+    *input++ = vk_held(level - fit->model->level);
+    *input++ = vk_held(abs(level - fit->model->level));
+    *input++ = vk_held(vk_level((uint32_t)(fit->model->weight + VK_ONE)) / 2 - 5 * VK_ONE);
+    *input++ = vk_held(8 * fit->model->fit - 7 * VK_ONE);
+    *input++ = vk_held(abs(fit->shift - VK_TEMPLATE_SLACK) * VK_ONE / 4);
     return input;
 }
 
@@ -38,7 +38,7 @@ static int16_t *describe_templates(const vk_beat_lead *lead, const vk_beat_peak 
         const vk_template_fit fit = vk_template_match(model, window);
         if (fit.correlation > other.correlation) other = fit;
     }
-    vote->size = vk_input(peak->level - usual.model->level);
+    vote->size = vk_held(peak->level - usual.model->level);
     vote->correlation = (int16_t)usual.correlation;
     return describe_fit(&other, window, peak->level, describe_fit(&usual, window, peak->level, input));
 }
@@ -58,13 +58,13 @@ static int16_t *describe_side(const vk_beat_lead *lead, const vk_beat_peak *peak
             place = 2 * VK_ONE - 2 * VK_ONE * distance / range_ends[range];
         }
         *input++ = vk_score_input(score);
-        *input++ = vk_input(size / 2);
-        *input++ = vk_input(place);
+        *input++ = vk_held(size / 2);
+        *input++ = vk_held(place);
     }
     int32_t dead_ticks = 0;
     for (int32_t i = 1; i <= SIDE_TICKS; i++)
         dead_ticks += lead->trace.levels[vk_trace_tick(peak->at + (uint32_t)(side * i * VK_TICK))] == 0;
-    *input++ = vk_input(dead_ticks * VK_ONE / 4);
+    *input++ = vk_held(dead_ticks * VK_ONE / 4);
     return input;
 }
 
@@ -79,13 +79,13 @@ static vk_beat_vote judge_peak(vk_beat_lead *lead, const vk_beat_peak *peak) {
     int32_t total_weight = VK_ONE;
     for (size_t i = 0; i < VK_TEMPLATES; i++) total_weight += lead->templates[i].weight;
     const vk_beat_template *usual = vk_templates_usual(lead->templates);
-    *input++ = vk_input(2 * VK_ONE * usual->weight / total_weight - VK_ONE);
-    *input++ = vk_input(peak->level - lead->clutter - VK_ONE);
-    *input++ = vk_input(vote.clearance / 2 - VK_ONE);
-    *input++ = vk_input(4 * lead->doubt);
+    *input++ = vk_held(2 * VK_ONE * usual->weight / total_weight - VK_ONE);
+    *input++ = vk_held(peak->level - lead->clutter - VK_ONE);
+    *input++ = vk_held(vote.clearance / 2 - VK_ONE);
+    *input++ = vk_held(4 * lead->doubt);
     *input++ = (int16_t)(lead->beat_level == 0 ? VK_ONE : 0);
-    *input++ = vk_input(lead->beat_level == 0 ? 0 : peak->level - lead->beat_level);
-    *input = vk_input(lead->old_doubt / 4);
+    *input++ = vk_held(lead->beat_level == 0 ? 0 : peak->level - lead->beat_level);
+    *input = vk_held(lead->old_doubt / 4);
     vote.score = (int16_t)vk_beat_judge(VK_BY_LIKENESS, peak->at, inputs, traits);
     return vote;
 }

@@ -62,7 +62,7 @@ static int32_t usual_interval(const vk_beat_rhythm *rhythm) {
 }
 
 static int16_t ratio_input(int32_t a, int32_t b) {
-    return vk_input(vk_level(16 * (uint32_t)a) - vk_level(16 * (uint32_t)b));
+    return vk_held(vk_level(16 * (uint32_t)a) - vk_level(16 * (uint32_t)b));
 }
 
 /* 0 where an interval is as expected; full at a third off. */
@@ -80,7 +80,7 @@ static int16_t *describe_interval(const vk_beat_rhythm *rhythm, int32_t interval
 static int16_t *describe_vote(const vk_beat_vote *vote, int16_t *input) {
     *input++ = vk_score_input(vote->score);
     *input++ = vote->size;
-    *input++ = vk_input(4 * vote->correlation - 3 * VK_ONE);
+    *input++ = vk_held(4 * vote->correlation - 3 * VK_ONE);
     return input;
 }
 
@@ -96,12 +96,12 @@ static int16_t *describe_past(const vk_beat_rhythm *rhythm, int32_t since, int16
     *input++ = miss_input(since + rhythm->intervals[0], usual);
     *input++ = miss_input(since + rhythm->intervals[0], 2 * usual);
     *input++ = ratio_input(usual, ASSUMED_INTERVAL);
-    *input++ = vk_input(vk_min(8 * VK_ONE * rhythm->unevenness / usual, 2 * VK_ONE));
+    *input++ = vk_held(vk_min(8 * VK_ONE * rhythm->unevenness / usual, 2 * VK_ONE));
     *input++ = (int16_t)(rhythm->intervals[3] ? 0 : VK_ONE);
     *input++ = (int16_t)(rhythm->has_last ? 0 : VK_ONE);
     *input++ = vk_score_input(rhythm->usual_score);
     *input++ = vk_score_input(rhythm->best_refused + VK_HOPELESS);
-    *input++ = vk_input(4 * rhythm->misfit);
+    *input++ = vk_held(4 * rhythm->misfit);
     return input;
 }
 
@@ -169,7 +169,8 @@ static void learn_interval(vk_beat_rhythm *rhythm, int32_t interval) {
 }
 
 static void remember(vk_beat_rhythm *rhythm, const vk_beat_vote *vote, int32_t since, int32_t score) {
-    rhythm->misfit = (int16_t)(rhythm->misfit + (abs(vk_chance(score) - vk_chance(vote->score)) - rhythm->misfit) / 8);
+    rhythm->misfit =
+        (int16_t)(rhythm->misfit + (abs(vk_beat_chance(score) - vk_beat_chance(vote->score)) - rhythm->misfit) / 8);
     if (score <= 0) {
         rhythm->best_refused = (int16_t)vk_max(rhythm->best_refused, vote->score - VK_HOPELESS);
         return;
@@ -190,11 +191,11 @@ int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, int32_t blind_ticks, vk_beat_ca
     if (score > VK_HOPELESS && score < BEYOND_DOUBT) {
         int16_t inputs[VK_RHYTHM_INPUTS], traits[VK_BEAT_TRAITS];
         int16_t *input = describe_future(rhythm, since, describe_past(rhythm, since, describe_vote(vote, inputs)));
-        *input++ = vk_input(vote->clearance / 2 - VK_ONE);
-        *input++ = vk_input(blind_ticks * VK_ONE / 4);
-        *input++ = vk_input(abs(vote->score) / 4);
-        *input++ = vk_input(vote->score);
-        *input = vk_input(abs(vote->size));
+        *input++ = vk_held(vote->clearance / 2 - VK_ONE);
+        *input++ = vk_held(blind_ticks * VK_ONE / 4);
+        *input++ = vk_held(abs(vote->score) / 4);
+        *input++ = vk_held(vote->score);
+        *input = vk_held(abs(vote->size));
         score = vk_beat_judge(VK_BY_RHYTHM, vote->at, inputs, traits);
     }
     remember(rhythm, vote, since, score);

@@ -30,11 +30,11 @@ static int32_t loudest(const vk_beat_trace *trace, uint32_t from, uint32_t ticks
 /* Turned so that the peak is a crest: polarity then cannot matter. */
 static int16_t *describe_waves(const int16_t *middle, int16_t *input) {
     const int16_t sign = VK_BEND(middle) < 0 ? -1 : 1;
-    for (int32_t i = 0; i < FINE; i++) *input++ = vk_input((int16_t)(sign * middle[i + 1 - FINE / 2]));
+    for (int32_t i = 0; i < FINE; i++) *input++ = vk_held((int16_t)(sign * middle[i + 1 - FINE / 2]));
     for (const int16_t *slopes = middle + 1 - HALF_SPAN; slopes <= middle + HALF_SPAN; slopes += STRIDE) {
         int32_t rise = 0;
         for (size_t i = 0; i < STRIDE; i++) rise += slopes[i];
-        *input++ = vk_input(sign * rise / 2);
+        *input++ = vk_held(sign * rise / 2);
     }
     return input;
 }
@@ -50,7 +50,7 @@ static int16_t *describe_rivals(const int16_t *middle, int16_t *input) {
     for (size_t rival = 0; rival < RIVALS; rival++) {
         int32_t sharpest = 0;
         for (size_t i = 0; i < WIDTH; i++) sharpest = vk_max(sharpest, bends[rival * WIDTH + i]);
-        *input++ = vk_input((vk_level((uint32_t)sharpest) - own_level) / 2);
+        *input++ = vk_held((vk_level((uint32_t)sharpest) - own_level) / 2);
     }
     return input;
 }
@@ -61,12 +61,12 @@ static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
     int16_t *input = describe_rivals(window + REACH, describe_waves(window + REACH, inputs));
     for (uint32_t i = 0; i < PAST; i++) {
         const int32_t level = loudest(&lead->trace, peak->at - (i + 2) * PAST_TICKS * VK_TICK, PAST_TICKS);
-        *input++ = vk_input((level - peak->level) / 2);
+        *input++ = vk_held((level - peak->level) / 2);
     }
     peak->score = (int16_t)vk_beat_judge(VK_BY_SHAPE, peak->at, inputs, traits);
     for (size_t i = 0; i < VK_BEAT_TRAITS; i++) peak->traits[i] = (uint8_t)vk_min(traits[i] / TRAIT_STEP, UINT8_MAX);
 
-    const int32_t chance = vk_chance(peak->score);
+    const int32_t chance = vk_beat_chance(peak->score);
     lead->doubt += (4 * vk_min(chance, VK_ONE - chance) - lead->doubt) / 16;
     lead->old_doubt += (16 * lead->doubt - lead->old_doubt) / 64;
     if (peak->score < -VK_ONE && peak->level > lead->clutter) lead->clutter += (peak->level - lead->clutter) / 2;

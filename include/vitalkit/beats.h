@@ -41,7 +41,7 @@ typedef struct {
     bool follows_gap;       /* Beats before it may have been missed, so it ends no interval. True of the first. */
     uint8_t lead;           /* The lead that has lately read best, from 0. */
     uint8_t confidence_pct; /* That this is a beat: 50 to 100. */
-    uint8_t noise_pct;      /* The signal between beats against the QRS, 0 to 100: clean under 10, poor over 30. */
+    uint8_t noise_pct;      /* The signal between beats against the QRS, 0 to 100: clean under 5, poor over 20. */
 } vk_beats_event;
 
 /* Called inside push and flush; it must call neither. */

@@ -70,7 +70,7 @@ static size_t beats_between(double from_s, double to_s, const vk_beats_event **b
 }
 
 static const vk_beats_event *first_beat_after(double time_s) {
-    const vk_beats_event *beats[MOST_EVENTS];
+    static const vk_beats_event *beats[MOST_EVENTS];
     assert_true(beats_between(time_s, INFINITY, beats) > 0);
     return beats[0];
 }
@@ -78,7 +78,7 @@ static const vk_beats_event *first_beat_after(double time_s) {
 /* Every beat of the patient between two times, and no other. */
 static void assert_exact(vk_patient *patient, double from_s, double to_s, double tolerance_s) {
     static vk_patient_beat truth[MOST_EVENTS];
-    const vk_beats_event *found[MOST_EVENTS];
+    static const vk_beats_event *found[MOST_EVENTS];
     const size_t count = vk_patient_beats(patient, from_s, to_s, truth, MOST_EVENTS);
     assert_true(count > 0);
     assert_int_equal(beats_between(truth[0].time_s - 0.15, truth[count - 1].time_s + 0.15, found), count);
@@ -86,7 +86,7 @@ static void assert_exact(vk_patient *patient, double from_s, double to_s, double
 }
 
 static void assert_unreadable(double from_s, double to_s, vk_ecg_quality quality) {
-    const vk_beats_event *found[MOST_EVENTS];
+    static const vk_beats_event *found[MOST_EVENTS];
     assert_int_equal(beats_between(from_s, to_s, found), 0);
     assert_int_equal(quality_at((from_s + to_s) / 2), quality);
     assert_true(first_beat_after(from_s)->follows_gap);
@@ -275,8 +275,8 @@ static void noise_shows_in_a_beat(void **state) {
     vk_random random = {5};
     for (size_t i = COUNT / 2; i < COUNT; i++) f->samples[i] += (int32_t)(200 * vk_random_normal(&random));
     detect(f->samples, COUNT, (setup){.piece = 100});
-    assert_true(first_beat_after(10)->noise_pct < 10 && first_beat_after(10)->confidence_pct > 98);
-    assert_true(first_beat_after(30)->noise_pct > 15);
+    assert_true(first_beat_after(10)->noise_pct < 5 && first_beat_after(10)->confidence_pct > 98);
+    assert_in_range(first_beat_after(30)->noise_pct, 6, 25);
 }
 
 #define WITH_LEAD_II(test) cmocka_unit_test_setup_teardown(test, record_lead_ii, drop_recording)
