@@ -16,6 +16,7 @@ enum {
     DWARFED = 13 * VK_ONE / 4,    /* So far below both the usual beat and a neighbour, a peak is skipped. */
     LOWEST_LEVEL = 5 * VK_ONE,    /* A bend of two counts: below it a converter's own steps look like beats. */
     CLUTTER_FADING = VK_ONE / 48, /* A tick: an octave in six seconds. */
+    STORM = 2 * VK_ONE, /* Clutter so far above the beats, and above all of the last 1.7 s, was a storm that is over. */
     KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160),
     TRAIT_STEP = VK_ONE / 32
 };
@@ -81,10 +82,22 @@ static void forget_old_peaks(vk_beat_lead *lead) {
     memmove(lead->peaks, lead->peaks + old, lead->peak_count * sizeof *lead->peaks);
 }
 
+/* What was learnt in a storm would make the smaller beats after it look like nothing. */
+static void forget_storm(vk_beat_lead *lead, uint32_t start) {
+    if (lead->clutter < lead->beat_level + STORM) return;
+    const int32_t calm = loudest(&lead->trace, start - 7 * VK_TICK, 13);
+    if (lead->clutter < calm + STORM) return;
+    lead->clutter = lead->doubt = lead->old_doubt = 0;
+    for (size_t i = 0; i < VK_TEMPLATES; i++)
+        if (lead->templates[i].level > vk_max(calm, lead->beat_level) + VK_ONE)
+            lead->templates[i] = (vk_beat_template){0};
+}
+
 VK_WIDE void vk_lead_judge_shapes(vk_beat_lead *lead) {
     const vk_beat_trace *trace = &lead->trace;
     const uint32_t start = trace->now - VK_SHAPE_AGE;
     forget_old_peaks(lead);
+    forget_storm(lead, start);
     lead->clutter = vk_max(lead->clutter - CLUTTER_FADING, 0);
     if (!vk_trace_is_live(trace, start)) return;
     const int32_t lowest_level = vk_min(lead->beat_level, loudest(trace, start - 4 * VK_TICK, 9)) - DWARFED;
