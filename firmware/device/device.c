@@ -6,12 +6,12 @@
 #include "firmware/device/storage.h"
 
 enum {
-    EAGER_S = 30,         /* After a sign of a person, it advertises quickly for this long. */
-    EAGER_MS = 40,        /* The intervals of advertising: a phone finds it at once, */
-    PATIENT_MS = 1000,    /* or within a few seconds, */
+    EAGER_S = 30,          /* After a sign of a person, it advertises quickly for this long. */
+    EAGER_MS = 40,         /* The intervals of advertising: a phone finds it at once, */
+    PATIENT_MS = 1000,     /* or within a few seconds, */
     STANDING_BY_MS = 4000, /* or, off the wrist, in the end. */
-    FIRST_BONDS_S = 60,   /* Without a button, new bonds are accepted for this long after power-on. */
-    SELF_START_S = 5,     /* Leaves a peer the time to say what it wants. */
+    FIRST_BONDS_S = 60,    /* Without a button, new bonds are accepted for this long after power-on. */
+    SELF_START_S = 5,      /* Leaves a peer the time to say what it wants. */
     REPORT_S = 120
 };
 
@@ -80,9 +80,8 @@ static void watch_cable(vk_device *device) {
 /* One that records for a set time does so once, so that reading it out does not begin another. */
 static bool starts_by_itself(const vk_device *device) {
     vk_store_info memory;
-    if (!device->profile->starts_by_itself) return false;
-    if (vk_device_setting(device, VK_SET_DURATION_S) == 0) return true;
-    return vk_device_describe_memory(device, &memory) == VK_OK && memory.count == 0;
+    if (!device->profile->starts_by_itself || vk_device_describe_memory(device, &memory) != VK_OK) return false;
+    return vk_device_setting(device, VK_SET_DURATION_S) == 0 || memory.count == 0;
 }
 
 static void finish_booting(vk_device *device) {
@@ -99,7 +98,7 @@ static int64_t idle(vk_device *device) {
     if (device->has_peer) device->self_start_us = VK_NEVER_US;
     if (device->now_us >= device->self_start_us) {
         device->self_start_us = VK_NEVER_US;
-        vk_device_start(device, VK_MODE_BUTTON, 0);
+        vk_device_start(device, vk_mode_when_alone(device), 0);
     }
     if (device->profile->awake_s == 0 || device->has_peer || device->charging) return device->self_start_us;
     const int64_t sleep_us = device->attended_us + device->profile->awake_s * VK_US_PER_S;

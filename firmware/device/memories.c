@@ -6,6 +6,19 @@ static vk_status start_flash(vk_storage *storage, bool afresh, vk_medium *medium
     return medium->read ? VK_OK : VK_ERR_IO;
 }
 
+/* A card that failed with writes still to do may have been taken out, and another put in. Those writes wait for their
+ * own card while the recording lasts, and are then given up. */
+static vk_status recognise_card(vk_storage *storage, const vk_medium *medium) {
+    uint8_t page[VK_SD_SECTOR_BYTES], queue[VK_SD_SECTOR_BYTES];
+    vk_store found;
+    const vk_status status = vk_store_mount(&found, &(vk_store_config){*medium, page, queue, sizeof queue});
+    if (status == VK_ERR_IO || status == VK_ERR_TIMEOUT) return status;
+    if (status == VK_OK && vk_store_describe(&found).volume == vk_store_describe(&storage->store).volume) return VK_OK;
+    if (vk_device_is_recording(storage->part.device)) return VK_ERR_IDENTITY;
+    storage->stale = true;
+    return VK_OK;
+}
+
 /* A port that has a memory of its own, such as a file, uses that in place of a card. */
 static vk_status start_card(vk_storage *storage, bool afresh, vk_medium *medium) {
     vk_sd *card = &((vk_card_part *)storage)->driver;
@@ -15,7 +28,8 @@ static vk_status start_card(vk_storage *storage, bool afresh, vk_medium *medium)
     const vk_status status = vk_sd_start(card);
     storage->due_us = card->chip.retry_us;
     *medium = vk_sd_medium(card);
-    return status;
+    if (status != VK_OK || storage->stale || storage->formatting) return status;
+    return recognise_card(storage, medium);
 }
 
 static vk_status start_eeprom(vk_storage *storage, bool afresh, vk_medium *medium) {

@@ -219,7 +219,10 @@ vk_status vk_device_start(vk_device *device, vk_mode mode, uint32_t duration_ms)
     if (device->state == VK_DEVICE_BOOTING || device->state == VK_DEVICE_TESTING || memory.erasing) return VK_BUSY;
     if (vk_device_is_recording(device)) return VK_ERR_STATE;
     vk_device_attend(device);
-    prepare(device, mode ? mode : (vk_mode)vk_device_setting(device, VK_SET_MODE));
+    if (mode == 0) mode = (vk_mode)vk_device_setting(device, VK_SET_MODE);
+    if (mode == VK_MODE_BOTH && (!device->storage || device->storage->part.health == VK_ERR_NOT_FOUND))
+        mode = VK_MODE_STREAM; /* It was built without a memory. */
+    prepare(device, mode);
     if (device->session.end == VK_END_BATTERY) vk_device_announce(device, VK_PROGRESS_BATTERY_EMPTY);
     if (device->session.end != VK_END_NONE) return VK_ERR_STATE;
     if (stores(device) && mounted != VK_OK) {
@@ -281,7 +284,7 @@ void vk_session_resume(vk_device *device) {
     vk_session *session = &device->session;
     vk_store *store = NULL;
     vk_store_entry entry = {0};
-    prepare(device, vk_device_setting(device, VK_SET_MODE) == VK_MODE_BOTH ? VK_MODE_BOTH : VK_MODE_STORE);
+    prepare(device, vk_mode_when_alone(device));
     vk_status status = vk_device_open_store(device, &store);
     session->id = vk_store_describe(store).first_id + vk_store_describe(store).count - 1;
     if (status == VK_OK) status = vk_store_find(store, session->id, &entry);

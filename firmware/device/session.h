@@ -7,6 +7,11 @@
 /* In the states from VK_DEVICE_WAITING on. Returns when it next needs a step. */
 int64_t vk_session_step(vk_device *device);
 
+/* The mode of a recording that the device begins or resumes with no peer to ask. */
+static inline vk_mode vk_mode_when_alone(const vk_device *device) {
+    return vk_device_setting(device, VK_SET_MODE) == VK_MODE_BOTH ? VK_MODE_BOTH : VK_MODE_STORE;
+}
+
 /* Goes on with the recording that the store holds open. */
 void vk_session_resume(vk_device *device);
 

@@ -73,6 +73,7 @@ static vk_status start(vk_storage *storage) {
     if (afresh) vk_device_set_pin(storage->part.device, methods_of(storage)->supply, true);
     vk_status status = methods_of(storage)->start(storage, afresh, &medium);
     if (status == VK_BUSY) return status;
+    if (storage->stale) storage->working = false;
     if (storage->stale) storage->mounted = status = status == VK_OK ? mount(storage, &medium) : status;
     storage->started = status == VK_OK;
     storage->part.device->step_again = true;
@@ -86,7 +87,7 @@ static vk_status work(vk_storage *storage) {
     const vk_status status = vk_store_poll(&storage->store);
     if (status == VK_BUSY) storage->due_us = vk_device_time(device) + methods_of(storage)->poll_us;
     if (status != VK_OK) return status;
-    storage->working = false;
+    storage->working = storage->formatting = false;
     device->step_again = true; /* Others may have waited for this. */
     return VK_OK;
 }
@@ -184,6 +185,7 @@ vk_status vk_device_format(vk_device *device) {
     if (status != VK_OK) return status;
     storage->mounted = VK_OK;
     storage->stale = false;
+    storage->formatting = true;
     storage->due_us = 0;
     vk_part_succeed(&storage->part);
     device->settings_unsaved = device->step_again = true;

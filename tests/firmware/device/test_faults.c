@@ -200,6 +200,22 @@ static void a_card_that_holds_something_else_is_formatted_only_when_asked(void *
     assert_fact(r, "subject", "kept");
 }
 
+static void a_card_that_is_swapped_in_a_recording_is_not_written_to(void **state) {
+    (void)state;
+    enum { CARD_BYTES = 512 << 10 };
+    rig *r = rig_new("holter", &(rig_options){.card_size = CARD_BYTES});
+    rig_start(r, VK_MODE_STORE, 0);
+    rig_run(r, 5);
+    r->board.chips.card.model.fault = VK_FAULT_SILENT;
+    rig_run(r, 5);
+    memset(r->cells, 'x', CARD_BYTES);
+    r->board.chips.card.model.fault = VK_FAULT_NONE;
+    rig_await(r, VK_DEVICE_IDLE, 35);
+    rig_run(r, 10);
+    assert_int_equal(vk_device_start(r->device, 0, 0), VK_ERR_FOREIGN);
+    for (size_t i = 0; i < CARD_BYTES; i++) assert_int_equal(r->cells[i], 'x');
+}
+
 static void a_fault_that_comes_and_goes_does_not_flood_the_log(void **state) {
     (void)state;
     rig *r = rig_new("band", NULL);
@@ -226,6 +242,7 @@ int main(void) {
         cmocka_unit_test(a_card_that_stays_dead_ends_the_recording),
         cmocka_unit_test(a_full_card_ends_the_recording_whole),
         cmocka_unit_test(a_card_that_holds_something_else_is_formatted_only_when_asked),
+        cmocka_unit_test(a_card_that_is_swapped_in_a_recording_is_not_written_to),
         cmocka_unit_test(a_fault_that_comes_and_goes_does_not_flood_the_log),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -30,7 +30,8 @@ static void without_a_card_it_only_streams(void **state) {
     rig *r = rig_new("kit", &(rig_options){.absent = 1u << VK_HARDWARE_CARD});
     rig_run(r, 10);
     assert_int_equal(r->device->state, VK_DEVICE_IDLE);
-    rig_start(r, VK_MODE_STREAM, 0);
+    rig_start(r, VK_MODE_BOTH, 0);
+    assert_int_equal(r->device->session.mode, VK_MODE_STREAM);
     rig_run(r, 10);
     assert_near(rig_vital(r, VK_VITAL_HEART_RATE), 70, 8);
     assert_true(r->streamed > 1000);
