@@ -41,14 +41,14 @@ static void learn_family(const vk_evidence *evidence, int age, vk_family *family
     const float lateness = vk_timing_lateness(&evidence->timing, age);
     /* A young family's mean is mostly the beat itself, and says nothing of how alike its P waves are. */
     const float trust = vk_maxf(1 - 2 / family->weight, 0);
-    const float traits[VK_TRAITS] = {[VK_TRAIT_LATENESS] = lateness,
-                                     [VK_TRAIT_LATENESS_AFTER] = vk_timing_lateness(&evidence->timing, age - 1),
-                                     [VK_TRAIT_EARLY] = lateness < -ON_TIME,
-                                     [VK_TRAIT_REPEATS] = vk_evidence_beat(evidence, age + 1)->family == beat->family,
-                                     [VK_TRAIT_DISTANCE] = beat->own_distance,
-                                     [VK_TRAIT_P_LIKENESS] =
-                                         trust * vk_compare(beat->shape.p, family->shape.p, VK_SHAPE_P).correlation,
-                                     [VK_TRAIT_NOISE] = beat->noise};
+    const float traits[VK_TRAITS] = {
+        [VK_TRAIT_LATENESS] = lateness,
+        [VK_TRAIT_LATENESS_AFTER] = vk_timing_lateness(&evidence->timing, age - 1),
+        [VK_TRAIT_EARLY] = (float)(lateness < -ON_TIME),
+        [VK_TRAIT_REPEATS] = (float)(vk_evidence_beat(evidence, age + 1)->family == beat->family),
+        [VK_TRAIT_DISTANCE] = beat->own_distance,
+        [VK_TRAIT_P_LIKENESS] = trust * vk_compare(beat->shape.p, family->shape.p, VK_SHAPE_P).correlation,
+        [VK_TRAIT_NOISE] = beat->noise};
     vk_family_learn(family, traits);
 }
 
