@@ -6,7 +6,7 @@
 
 enum { TO_HZ = 125, MOST = 16000 };
 static const uint32_t rates_millihertz[] = {50000, 100000, 124999, 125000, 128000, 360000, 512340, 8000000};
-#define EACH_RATE(rate) for (const uint32_t *rate = rates_millihertz; rate < rates_millihertz + 8; rate++)
+#define EACH_RATE for (const uint32_t *rate = rates_millihertz; rate < rates_millihertz + 8; rate++)
 
 static int32_t inputs[MOST], outputs[3 * MOST];
 
@@ -18,7 +18,7 @@ static size_t resample_all(uint32_t rate_millihertz, size_t count) {
 
 static void a_slow_sine_keeps_its_size_and_time(void **state) {
     (void)state;
-    EACH_RATE(rate) {
+    EACH_RATE {
         for (size_t i = 0; i < MOST; i++) inputs[i] = (int32_t)lrint(1e5 * sin(2 * M_PI * (double)i * 1000 / *rate));
         const size_t count = resample_all(*rate, MOST);
         assert_near((double)count, (double)MOST * TO_HZ * 1000 / *rate, 2.5);
@@ -30,7 +30,7 @@ static void a_slow_sine_keeps_its_size_and_time(void **state) {
 static void a_constant_stays_constant_even_beyond_the_limit(void **state) {
     (void)state;
     static const int32_t values[] = {0, -7, 8388607, INT32_MAX, -INT32_MAX};
-    EACH_RATE(rate) for (size_t v = 0; v < sizeof values / sizeof *values; v++) {
+    EACH_RATE for (size_t v = 0; v < sizeof values / sizeof *values; v++) {
         for (size_t i = 0; i < 1000; i++) inputs[i] = values[v];
         const size_t count = resample_all(*rate, 1000);
         assert_near(outputs[0], VK_RESAMPLE_GAIN * fmax(fmin(values[v], VK_RESAMPLE_LIMIT), -VK_RESAMPLE_LIMIT), 1);
@@ -51,7 +51,7 @@ static void pieces_of_the_needed_size_give_the_same_outputs(void **state) {
     vk_random random = {1};
     for (size_t i = 0; i < MOST; i++)
         inputs[i] = vk_random_below(&random, 300) ? (int32_t)vk_random_below(&random, 9999) : VK_MISSING;
-    EACH_RATE(rate) {
+    EACH_RATE {
         resample_all(*rate, MOST);
         vk_resampler resampler;
         vk_resampler_init(&resampler, *rate, TO_HZ * 1000);

@@ -64,7 +64,8 @@ static vk_ecg_quality quality_at(double time_s) {
 static size_t beats_between(double from_s, double to_s, const vk_beats_event **beats) {
     size_t count = 0;
     for (const vk_beats_event *event = result.events; event < result.events + result.count; event++)
-        if (event->kind == VK_BEATS_BEAT && event->time_us >= from_s * 1e6 && event->time_us < to_s * 1e6)
+        if (event->kind == VK_BEATS_BEAT && (double)event->time_us >= from_s * 1e6 &&
+            (double)event->time_us < to_s * 1e6)
             beats[count++] = event;
     return count;
 }
