@@ -5,7 +5,8 @@ add_compile_definitions(_DEFAULT_SOURCE _XOPEN_SOURCE=700 _FILE_OFFSET_BITS=64)
 vitalkit_library(vitalkit_sim sim)
 target_link_libraries(vitalkit_sim PUBLIC vitalkit m)
 
-vitalkit_library(vitalkit_host host/base host/recording host/formats host/analysis host/report host/client)
+vitalkit_library(vitalkit_host host/base host/recording host/formats host/analysis host/report host/client
+                 host/cohort)
 target_link_libraries(vitalkit_host PUBLIC vitalkit m)
 
 # A library that is missing turns its feature into a message.

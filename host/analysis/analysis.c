@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/base/memory.h"
+#include "host/base/progress.h"
 
 #if __has_include("host/analysis/motion.h")
 #include "host/analysis/motion.h"
@@ -110,7 +111,16 @@ void vk_analyse(vk_results *results, vk_recording *recording, const vk_analysis_
     for (size_t i = 0; i < options->cuff_count; i++)
         *VK_APPEND(results->cuffs, results->cuff_count) = options->cuffs[i];
     vk_results_set_number(results, "duration_s", recording->duration_s, 3);
-    for (size_t i = 0; i < VK_COUNT(passes); i++) passes[i](results);
+    double done = 0;
+    for (size_t i = 0; i < VK_COUNT(passes); i++) {
+        double share = passes[i] == vk_analyse_beats                                      ? 0.4
+                       : passes[i] == vk_analyse_classes || passes[i] == vk_analyse_waves ? 0.2
+                                                                                          : 0.01;
+        vk_progress_stage("analysing", done, done + share);
+        passes[i](results);
+        done += share;
+    }
+    vk_progress_stage("", 0, 0);
     complete_figures(results);
     if (results->episode_count == 0) return;
     qsort(results->episodes, results->episode_count, sizeof *results->episodes, compare_episodes);

@@ -11,11 +11,15 @@ typedef struct {
     vk_results *results;
     vk_gatherer readings;
     double step_s, low_s, falls, deep_falls;
+    float *curve; /* For the report. */
+    size_t curve_count;
 } night;
 
 static void take_reading(void *user, int32_t time_s, int32_t saturation) {
     night *seen = user;
     vk_gather(&seen->readings, time_s, seen->step_s, saturation / 10.0);
+    size_t place = (size_t)fmax(0, round(time_s / seen->step_s));
+    if (place < seen->curve_count) seen->curve[place] = (float)saturation / 10;
     if (saturation < 10 * LOW_PCT) seen->low_s += seen->step_s;
 }
 
@@ -56,19 +60,20 @@ static void set_figures(const night *seen, bool is_recorded) {
 }
 
 static void analyse_saturation(vk_results *results, const vk_channel *channel, const vk_series *derived) {
-    night seen = {results, {results, .lowest = NAN, .highest = NAN}, .step_s = 1};
+    night seen = {results, {results, .lowest = NAN, .highest = NAN}, .step_s = 0};
     if (channel)
         seen.readings =
             vk_gather_start(results, vk_results_trend(results, "spo2_pct") ? "recorded_spo2_pct" : "spo2_pct", 1);
     seen.readings.lowest_values = vk_results_add_trend(results, "lowest_spo2_pct", 1);
+    seen.step_s = channel ? fmax(1, round(channel->rate_hz)) / vk_channel_true_rate(channel) : derived->step;
+    seen.curve_count = (size_t)ceil(results->recording->duration_s / seen.step_s);
+    seen.curve = vk_results_add_series(results, "oximetry", seen.curve_count, 0, seen.step_s);
     vk_desaturation finder;
     vk_desaturation_init(&finder, &(vk_desaturation_config){take_reading, take_fall, &seen});
     if (channel) {
         vk_readings readings = {results->recording, channel, 1, 1, 100, .next = 0};
-        seen.step_s = fmax(1, round(channel->rate_hz)) / vk_channel_true_rate(channel);
         while (vk_next_reading(&readings)) push(&finder, readings.time_s, readings.value);
     } else {
-        seen.step_s = derived->step;
         for (size_t i = 0; i < derived->count; i++)
             push(&finder, derived->first + (double)i * derived->step, derived->values[i]);
     }

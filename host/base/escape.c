@@ -38,3 +38,9 @@ void vk_put_csv_text(FILE *file, const char *text) {
     if (quoted) fputc('"', file);
     free(clean);
 }
+
+void vk_put_html_text(FILE *file, const char *text) {
+    char *clean = vk_clean_text(text);
+    for (const char *c = clean; *c; c++) fprintf(file, strchr("<>&\"'", *c) ? "&#%d;" : "%c", *c);
+    free(clean);
+}

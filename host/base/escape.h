@@ -10,6 +10,9 @@ void vk_put_json_text(FILE *file, const char *text);
 /* NAN becomes null. */
 void vk_put_json_number(FILE *file, double number, int decimals);
 
+/* Also inside a quoted attribute. */
+void vk_put_html_text(FILE *file, const char *text);
+
 /* One cell. What a spreadsheet would take for a formula gets an apostrophe in front. */
 void vk_put_csv_text(FILE *file, const char *text);
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "host/base/memory.h"
+#include "host/cli/terminal.h"
 
 static const vk_flag input_flags[] = {
     {"channels", "LIST", "use only these, by position from 0 or by name: 0 or II,PLETH", false},
@@ -32,6 +33,7 @@ int vk_call_misused(const vk_call *call, const char *format, ...) {
 }
 
 int vk_print_error(const vk_error *error) {
+    vk_clear_progress();
     fprintf(stderr, "vitalkit: %s\n", error->text);
     return VK_EXIT_FAILED;
 }

@@ -7,14 +7,12 @@
 
 #include "host/base/memory.h"
 #include "host/cli/analyze.h"
+#include "host/cli/batch.h"
 #include "host/cli/compare.h"
 #include "host/cli/convert.h"
-#include "host/cli/info.h"
-#if __has_include("host/cli/batch.h")
-#include "host/cli/batch.h"
-#endif
 #include "host/cli/device.h"
 #include "host/cli/download.h"
+#include "host/cli/info.h"
 #include "host/cli/record.h"
 #include "host/cli/simulate.h"
 #if __has_include("host/cli/scan.h")
@@ -25,10 +23,7 @@
 #endif
 
 static const vk_command *const commands[] = {
-    &vk_analyze_command,  &vk_info_command,     &vk_convert_command, &vk_compare_command,
-#if __has_include("host/cli/batch.h")
-    &vk_batch_command,
-#endif
+    &vk_analyze_command,  &vk_info_command,     &vk_convert_command, &vk_compare_command, &vk_batch_command,
     &vk_simulate_command, &vk_download_command, &vk_record_command,  &vk_device_command,
 #if __has_include("host/cli/scan.h")
     &vk_scan_command,

@@ -8,6 +8,7 @@
 #include "host/base/input.h"
 #include "host/base/memory.h"
 #include "host/base/path.h"
+#include "host/base/progress.h"
 #include "host/base/text.h"
 #include "host/formats/edf/edf.h"
 #include "host/formats/kardia.h"
@@ -102,6 +103,7 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
     *recording = (vk_recording){0};
     const vk_format *format;
     if (!recognise(path, &format, error)) return false;
+    vk_progress_stage("reading", 0, 1);
     recording->format = format->name;
     vk_recording_add_path(recording, path);
     if (format->open(recording, path, options, error) && measure(recording, error) &&
@@ -122,6 +124,7 @@ bool vk_can_write(const char *path) {
 bool vk_recording_write(vk_recording *recording, const char *path, vk_error *error) {
     if (!vk_can_write(path))
         return vk_fail(error, "%s: is no format that vitalkit writes; use .vkr, .hea, .edf, .bdf or .csv", path);
+    vk_progress_stage("writing", 0, 1);
     return vk_recording_spares(recording, path, error) && format_by_extension(path)->write(recording, path, error);
 }
 

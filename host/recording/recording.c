@@ -5,6 +5,7 @@
 
 #include "host/base/memory.h"
 #include "host/base/path.h"
+#include "host/base/progress.h"
 #include "host/base/text.h"
 
 void vk_fill_missing(int32_t *samples, size_t count) {
@@ -21,6 +22,7 @@ void vk_recording_read(vk_recording *recording, const vk_channel *channel, int64
     }
     vk_fill_missing(samples, (size_t)(from - first));
     recording->reader.read(recording, channel->source, from, (size_t)(to - from), samples + (from - first));
+    vk_progress((double)to, (double)channel->count);
     vk_fill_missing(samples + (to - first), (size_t)(end - to));
 }
 

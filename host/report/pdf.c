@@ -10,6 +10,7 @@
 #include "host/base/memory.h"
 #include "host/base/output.h"
 #include "host/base/path.h"
+#include "host/base/progress.h"
 #include "host/base/text.h"
 #include "host/recording/crop.h"
 
@@ -159,6 +160,7 @@ bool vk_write_pdf(vk_recording *recording, double from_s, double to_s, const cha
     cairo_scale(page.pen, POINTS_PER_MM, POINTS_PER_MM);
     cairo_set_line_join(page.pen, CAIRO_LINE_JOIN_ROUND);
     cairo_select_font_face(page.pen, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    vk_progress_stage("drawing", 0, 1);
     draw_pages(&page, from_s, fmin(to_s, recording->duration_s));
     cairo_status_t status = cairo_status(page.pen);
     cairo_destroy(page.pen);
