@@ -53,7 +53,7 @@ static void close_window(study *s) {
     if (total_ms >= 1000 * WINDOW_NEEDS_S && room_s >= SHORTEST_LAST_WINDOW_S) {
         include(&s->window_means, total_ms / (double)window->count);
         vk_hrv_add_spectrum(&s->spectrum, window);
-        const double entropy = vk_sample_entropy(window->interval_ms, window->count);
+        const double entropy = vk_sample_entropy(window);
         if (!isnan(entropy)) include(&s->entropies, entropy);
     }
     window->count = 0;

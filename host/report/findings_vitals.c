@@ -17,10 +17,18 @@ static void mark_if(vk_author *author, bool notable) {
     author->findings.items[author->findings.count - 1].notable = notable;
 }
 
+static void find_recorded_rate(vk_author *author) {
+    if (vk_has_heart(author->results) || !has(author, VK_KIND_HEART_RATE)) return;
+    if (vk_begin_figure(author, "Heart rate", "ecg.heart_rate_bpm"))
+        vk_add(author, "%.0f bpm on average, as the device recorded it.", figure(author, "ecg.heart_rate_bpm"));
+}
+
 static void find_pulse(vk_author *author) {
-    if (!vk_pulse_channel(author->results->recording) || !vk_begin_figure(author, "Pulse", "ppg.pulse_rate_bpm"))
-        return;
-    vk_add(author, "%.0f bpm on average", figure(author, "ppg.pulse_rate_bpm"));
+    const bool has_light = vk_pulse_channel(author->results->recording) != NULL;
+    if (!has_light && !has(author, VK_KIND_PULSE_RATE)) return;
+    if (!vk_begin_figure(author, "Pulse", "ppg.pulse_rate_bpm")) return;
+    vk_add(author, "%.0f bpm on average%s", figure(author, "ppg.pulse_rate_bpm"),
+           has_light ? "" : ", as the device recorded it");
     if (!isnan(figure(author, "ppg.readable_pct")))
         vk_add(author, "; %s of the signal could be read", vk_say_share(figure(author, "ppg.readable_pct")).text);
     vk_add(author, ".");
@@ -38,8 +46,7 @@ static void find_oxygen(vk_author *author) {
 }
 
 static void find_oximetry(vk_author *author) {
-    if (!has(author, VK_KIND_SPO2) && isnan(figure(author, "oximetry.mean_pct"))) return;
-    if (!vk_begin_figure(author, "Oximetry", "oximetry.mean_pct")) return;
+    if (!has(author, VK_KIND_SPO2) || !vk_begin_figure(author, "Oximetry", "oximetry.mean_pct")) return;
     vk_add(author, "SpO2 %.1f %% on average", figure(author, "oximetry.mean_pct"));
     if (!isnan(figure(author, "oximetry.lowest_pct")))
         vk_add(author, ", at its lowest %.0f %%", figure(author, "oximetry.lowest_pct"));
@@ -47,7 +54,11 @@ static void find_oximetry(vk_author *author) {
         vk_add(author, "; below 90 %% for %s", vk_say_duration(figure(author, "oximetry.below_90_s")).text);
     vk_add(author, ".");
     mark_if(author, figure(author, "oximetry.mean_pct") < LOW_SPO2_PCT);
-    if (!vk_begin_figure(author, "Desaturations", "oximetry.odi3_per_h")) return;
+}
+
+static void find_desaturations(vk_author *author) {
+    if (isnan(figure(author, "oximetry.odi3_per_h"))) return;
+    vk_begin_finding(author, "Desaturations", false);
     vk_add(author, "%.1f dips an hour of 3 %% or more, and %.1f of 4 %% or more.",
            figure(author, "oximetry.odi3_per_h"), figure(author, "oximetry.odi4_per_h"));
     mark_if(author, figure(author, "oximetry.odi3_per_h") >= NOTABLE_PER_H);
@@ -58,7 +69,8 @@ static void find_apnea(vk_author *author) {
     if (isnan(minutes)) return;
     vk_begin_finding(author, "Apnoea pattern", per_h >= NOTABLE_PER_H);
     if (minutes == 0)
-        vk_add(author, "The heart rate never swings as it does in apnoea.");
+        vk_add(author, "Not seen in the %s of heart rate that could be judged.",
+               vk_say_duration(3600 * figure(author, "sleep.judged_h")).text);
     else
         vk_add(author, "The heart rate swings as it does in apnoea in %s, %.1f an hour.",
                vk_say_count(minutes, "minute").text, per_h);
@@ -110,9 +122,11 @@ static void find_temperature(vk_author *author) {
 }
 
 void vk_find_in_vitals(vk_author *author) {
+    find_recorded_rate(author);
     find_pulse(author);
     find_oxygen(author);
     find_oximetry(author);
+    find_desaturations(author);
     find_apnea(author);
     find_breathing(author);
     find_pressure(author);

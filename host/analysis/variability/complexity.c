@@ -1,12 +1,15 @@
 /* Sample entropy and detrended fluctuation. */
 #include <math.h>
+#include <stdint.h>
 
 #include "host/analysis/variability/measures.h"
 
 static const double TOLERANCE_SD = 0.2;
 static const double LEAST_VARIATION_MS = 0.01; /* Less is the rounding of a rhythm that is paced or made up. */
 
-double vk_sample_entropy(const float *values, size_t count) {
+double vk_sample_entropy(const vk_hrv_window *window) {
+    const float *values = window->interval_ms;
+    const size_t count = window->count;
     double mean = 0, squares = 0, twos = 0, threes = 0;
     for (size_t i = 0; i < count; i++) mean += values[i] / (double)count;
     for (size_t i = 0; i < count; i++) squares += (values[i] - mean) * (values[i] - mean);
@@ -14,13 +17,13 @@ double vk_sample_entropy(const float *values, size_t count) {
     if (!(deviation > LEAST_VARIATION_MS)) return NAN;
     const float tolerance = (float)(TOLERANCE_SD * deviation);
     for (size_t lag = 1; lag + 2 < count; lag++) {
-        const float *later = values + lag;
-        int two = 0, three = 0;
-        for (size_t i = 0; i < count - lag - 2; i++) { /* Without branches, so that it vectorises. */
-            const int both =
-                (fabsf(values[i] - later[i]) <= tolerance) & (fabsf(values[i + 1] - later[i + 1]) <= tolerance);
-            two += both;
-            three += both & (fabsf(values[i + 2] - later[i + 2]) <= tolerance);
+        const size_t pairs = count - lag;
+        uint8_t near[VK_HRV_MOST_INTERVALS];
+        uint16_t two = 0, three = 0; /* Narrow, and without branches, so that both loops vectorise. */
+        for (size_t i = 0; i < pairs; i++) near[i] = fabsf(values[i] - values[i + lag]) <= tolerance;
+        for (size_t i = 0; i + 2 < pairs; i++) {
+            two += near[i] & near[i + 1];
+            three += near[i] & near[i + 1] & near[i + 2];
         }
         twos += two;
         threes += three;

@@ -32,7 +32,7 @@ typedef struct {
 void vk_hrv_add_spectrum(vk_hrv_spectrum *spectrum, const vk_hrv_window *window);
 
 /* Of runs of two, within a fifth of the standard deviation. NAN where no runs match, or nothing varies. */
-double vk_sample_entropy(const float *values, size_t count);
+double vk_sample_entropy(const vk_hrv_window *window);
 
 /* The exponent of detrended fluctuation, over every size of box from `smallest` to `largest`. */
 double vk_fluctuation_exponent(const float *values, size_t count, size_t smallest, size_t largest);

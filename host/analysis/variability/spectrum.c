@@ -60,18 +60,25 @@ static void make_turns(vk_hrv_spectrum *work) {
     }
 }
 
-/* Fourier's, in place. Its bins come out in bit-reversed order. */
+static void butterflies(double *restrict real, double *restrict imaginary, const double *restrict cosine,
+                        const double *restrict sine, size_t half) {
+    for (size_t a = 0, b = half; a < half; a++, b++) {
+        const double x = real[a] - real[b], y = imaginary[a] - imaginary[b];
+        real[a] += real[b];
+        imaginary[a] += imaginary[b];
+        real[b] = x * cosine[a] - y * sine[a];
+        imaginary[b] = x * sine[a] + y * cosine[a];
+    }
+}
+
+/* Fourier's, in place. Its bins come out in bit-reversed order, where those that we want lie at multiples of four. */
 static void transform(vk_hrv_spectrum *work) {
-    for (size_t half = VK_HRV_POINTS / 2; half > 0; half /= 2) {
-        for (size_t first = 0; first < VK_HRV_POINTS; first += 2 * half) {
-            for (size_t k = 0, a = first, b = first + half; k < half; k++, a++, b++) {
-                const double real = work->real[a] - work->real[b], imaginary = work->imaginary[a] - work->imaginary[b];
-                work->real[a] += work->real[b];
-                work->imaginary[a] += work->imaginary[b];
-                work->real[b] = real * work->cosine[half + k] - imaginary * work->sine[half + k];
-                work->imaginary[b] = real * work->sine[half + k] + imaginary * work->cosine[half + k];
-            }
-        }
+    for (size_t half = VK_HRV_POINTS / 2; half >= 4; half /= 2)
+        for (size_t first = 0; first < VK_HRV_POINTS; first += 2 * half)
+            butterflies(work->real + first, work->imaginary + first, work->cosine + half, work->sine + half, half);
+    for (size_t at = 0; at < VK_HRV_POINTS; at += 4) {
+        work->real[at] += work->real[at + 1] + work->real[at + 2] + work->real[at + 3];
+        work->imaginary[at] += work->imaginary[at + 1] + work->imaginary[at + 2] + work->imaginary[at + 3];
     }
 }
 

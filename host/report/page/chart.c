@@ -73,6 +73,7 @@ static vk_words tick_words(const vk_chart *chart, double at, double step) {
     if (step >= VK_DAY_S ||
         (chart->axis == VK_AXIS_TIME && by_clock && second % VK_DAY_S == 0 && chart->x.high > 2 * VK_DAY_S))
         return vk_say("day %ld", second / VK_DAY_S + 1);
+    if (!by_clock && chart->x.low > 0) return vk_say("%ld:%02ld", second / 3600, second / 60 % 60);
     if (!by_clock)
         return step < 60     ? vk_say("%ld s", second)
                : step < 3600 ? vk_say("%ld min", second / 60)
@@ -153,6 +154,20 @@ static void put_band(FILE *file, const char *tone, const column *columns, size_t
     vk_pen_end(&pen);
 }
 
+/* A value with no neighbour, such as a spot reading, would be too fine a dot to see. */
+static void put_lone_values(FILE *file, const char *tone, const column *columns, size_t count) {
+    vk_pen pen = {0};
+    for (size_t i = 0; i < count; i++) {
+        const bool has_neighbour =
+            (i > 0 && !isnan(columns[i - 1].mean)) || (i + 1 < count && !isnan(columns[i + 1].mean));
+        if (has_neighbour || isnan(columns[i].mean)) continue;
+        if (!pen.file) pen = vk_pen_begin(file, vk_say("dots few %s", tone).text);
+        vk_pen_to(&pen, columns[i].x, columns[i].mean);
+        vk_pen_lift(&pen);
+    }
+    if (pen.file) vk_pen_end(&pen);
+}
+
 void vk_chart_line(const vk_chart *chart, const char *tone, vk_curve curve) {
     if (curve.count == 0) return;
     column columns[MOST_COLUMNS];
@@ -164,6 +179,7 @@ void vk_chart_line(const vk_chart *chart, const char *tone, vk_curve curve) {
     vk_pen pen = vk_pen_begin(chart->page->file, vk_say("line %s", tone).text);
     for (size_t i = 0; i < count; i++) vk_pen_to(&pen, columns[i].x, columns[i].mean);
     vk_pen_end(&pen);
+    put_lone_values(chart->page->file, tone, columns, count);
 }
 
 void vk_chart_bars(const vk_chart *chart, const char *tone, vk_curve curve) {

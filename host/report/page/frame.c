@@ -124,7 +124,10 @@ static void put_channels(const vk_page *page) {
         const bool ends_group = i + 1 == recording->channel_count || channel[1].rate_hz != channel->rate_hz;
         vk_put(page, "%s", i ? ", " : "");
         vk_put_text(page, channel->name);
-        if (ends_group && channel->rate_hz > 0) vk_put(page, " (%.4g Hz)", channel->rate_hz);
+        if (ends_group && channel->rate_hz >= 1)
+            vk_put(page, " (%.5g Hz)", channel->rate_hz);
+        else if (ends_group && channel->rate_hz > 0)
+            vk_put(page, " (every %s)", vk_say_duration(1 / channel->rate_hz).text);
     }
     if (recording->channel_count > MOST_NAMED_CHANNELS)
         vk_put(page, " and %zu more", recording->channel_count - MOST_NAMED_CHANNELS);

@@ -7,6 +7,8 @@
 
 #include "host/base/text.h"
 
+static const char NO_SUCH_SIGNAL[] = "the recording has no "; /* Such a figure is not missed. */
+
 void vk_put(const vk_page *page, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -106,6 +108,7 @@ void vk_put_figures(const vk_page *page, const vk_listed *list) {
     vk_put(page, "</dl>");
     for (const vk_listed *item = list; item->key; item++) {
         const vk_figure *figure = vk_results_figure(page->results, item->key);
-        if (figure && figure->reason) put_reason(page, list, item, figure->reason);
+        if (figure && figure->reason && !vk_starts_with(figure->reason, NO_SUCH_SIGNAL))
+            put_reason(page, list, item, figure->reason);
     }
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/analysis/oximetry.h"
 #include "host/base/memory.h"
 #include "host/report/page/lanes.h"
 #include "host/report/page/sections.h"
@@ -15,13 +16,12 @@ enum {
     LOW_PCT = 90,
     CHART_REACHES_PCT = 88,
     CLOSE_UP_S = 600,
+    CLOSE_UP_POINTS = 300,
     LEAST_SPAN_BPM = 20,
     LEAST_BAR = 10
 };
 
-static bool has_oximetry(const vk_page *page) {
-    return vk_recording_find(page->recording, VK_KIND_SPO2, NULL) || vk_knows(page, "oximetry.mean_pct");
-}
+static bool has_oximetry(const vk_page *page) { return vk_knows(page, "oximetry.lowest_pct"); }
 
 bool vk_is_night(const vk_page *page) {
     const double duration_s = page->recording->duration_s;
@@ -32,31 +32,63 @@ bool vk_is_night(const vk_page *page) {
     return !isnan(apneas) && vk_tells_clock_time(page->recording) && until_night_s < duration_s;
 }
 
-void vk_put_saturation(const vk_page *page, vk_curve curve, vk_range time_s, const char *title) {
-    const vk_range range = vk_curve_range(curve);
-    if (isnan(range.low)) return;
-    vk_chart chart = {page, title, "% · dashed: 90 %", .x = time_s, .y = {fmin(range.low, CHART_REACHES_PCT), 100}};
-    if (time_s.high > 0) chart.detail = "SpO₂, % · shaded: desaturations", chart.shape = "low";
+static vk_range saturation_scale(vk_curve lowest) {
+    return (vk_range){fmin(vk_curve_range(lowest).low, CHART_REACHES_PCT), 100};
+}
+
+void vk_put_saturation(const vk_page *page, const char *trend) {
+    const vk_curve means = vk_trend_curve(page->results, trend);
+    const vk_curve lowest = vk_trend_curve(page->results, "lowest_spo2_pct");
+    if (isnan(vk_curve_range(means).low)) return;
+    const vk_words step = vk_say(" · pale: the lowest in each %s", vk_say_duration(page->results->step_s).text);
+    const vk_words detail = vk_say("%%%s · dashed: 90 %%", lowest.values ? step.text : "");
+    vk_chart chart = {page, "SpO₂", detail.text,
+                      .y = vk_range_of_both(saturation_scale(means), saturation_scale(lowest))};
     vk_chart_begin(&chart);
-    if (time_s.high > 0) vk_chart_shade(&chart, "band amber", "desaturation");
     vk_chart_level(&chart, LOW_PCT);
-    vk_chart_line(&chart, "blue", curve);
+    vk_chart_line(&chart, "blue faint thin", lowest);
+    vk_chart_line(&chart, "blue", means);
     vk_chart_end(&chart);
 }
 
-/* The ten minutes around the lowest value. */
-static void put_close_up(const vk_page *page, vk_curve curve) {
-    const size_t count = (size_t)(CLOSE_UP_S / curve.step);
-    const double lowest = vk_curve_range(curve).low;
-    if (curve.count < 3 * count || count < LEAST_BAR || isnan(lowest)) return;
-    size_t at = 0;
-    while (curve.values[at] != lowest) at++;
-    const size_t wanted = at > count / 2 ? at - count / 2 : 0;
-    const size_t first = wanted + count < curve.count ? wanted : curve.count - count;
-    const double from_s = curve.first + (double)first * curve.step;
-    const vk_words when = vk_say_time(page->recording, curve.first + (double)at * curve.step);
-    vk_put_saturation(page, (vk_curve){curve.values + first, count, from_s, curve.step},
-                      (vk_range){from_s, from_s + CLOSE_UP_S}, vk_say("Around the lowest, at %s", when.text).text);
+/* A recorded reading, or else the PPG's own. */
+static double saturation_at(const vk_page *page, double time_s) {
+    const vk_channel *channel = vk_recording_find(page->recording, VK_KIND_SPO2, NULL);
+    const vk_curve derived = vk_series_curve(page->results, VK_SPO2_SERIES);
+    const double at = round(channel ? vk_channel_sample(channel, time_s) : (time_s - derived.first) / derived.step);
+    if (!channel) return at >= 0 && at < (double)derived.count ? derived.values[(size_t)at] : NAN;
+    int32_t sample;
+    vk_recording_read(page->recording, channel, (int64_t)at, 1, &sample);
+    return sample == VK_MISSING ? NAN : (sample - channel->zero) / channel->gain;
+}
+
+/* The ten minutes around the lowest value. A reading under the lowest that the analysis kept there was a dropout. */
+static void put_close_up(const vk_page *page) {
+    const vk_curve rows = vk_trend_curve(page->results, "lowest_spo2_pct");
+    const double lowest = vk_curve_range(rows).low, duration_s = page->recording->duration_s;
+    if (isnan(lowest) || duration_s < 3 * CLOSE_UP_S || !vk_knows(page, "oximetry.odi3_per_h")) return;
+    size_t row = 0;
+    while (rows.values[row] != lowest) row++;
+    const double lowest_s = vk_results_row_time(page->results, row);
+    const double from_s = fmax(fmin(lowest_s - CLOSE_UP_S / 2.0, duration_s - CLOSE_UP_S), 0);
+    float values[CLOSE_UP_POINTS];
+    const vk_curve curve = {values, CLOSE_UP_POINTS, from_s, (double)CLOSE_UP_S / CLOSE_UP_POINTS};
+    for (size_t i = 0; i < curve.count; i++) {
+        const double time_s = from_s + (double)i * curve.step, value = saturation_at(page, time_s);
+        const float kept = rows.values[(size_t)fmin(time_s / rows.step, (double)rows.count - 1)];
+        values[i] = value >= kept - 1 && value <= 100 ? (float)value : NAN;
+    }
+    vk_chart chart = {page,
+                      "Around the lowest",
+                      "SpO₂, % · shaded: desaturations",
+                      "low",
+                      .x = {from_s, from_s + CLOSE_UP_S},
+                      .y = saturation_scale(curve)};
+    vk_chart_begin(&chart);
+    vk_chart_shade(&chart, "band amber", "desaturation");
+    vk_chart_level(&chart, LOW_PCT);
+    vk_chart_line(&chart, "blue", curve);
+    vk_chart_end(&chart);
 }
 
 /* `hours` counts from the start, so each bar's middle lies half an hour later. */
@@ -83,7 +115,7 @@ void vk_put_night(const vk_page *page) {
     static const vk_listed figures[] = {
         {"oximetry.mean_pct", "Mean SpO₂", "%"},           {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
         {"oximetry.below_90_pct", "Time below 90 %", "%"}, {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
-        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"}, {"oximetry.pulse_rate_bpm", "Mean pulse", "bpm"},
+        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"}, {"ppg.pulse_rate_bpm", "Mean pulse", "bpm"},
         {"sleep.apnea_minutes", "Apnoea pattern", "min"},  {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
         {"sleep.judged_h", "Heart judged", "h"},           {0},
     };
@@ -92,24 +124,20 @@ void vk_put_night(const vk_page *page) {
     if (!has_oximetry(page) && !has_apnea) return;
     vk_begin_section(page, "night", is_night ? "The night" : has_oximetry(page) ? "Oximetry" : "Apnoea pattern");
     vk_put_figures(page, figures);
-    const vk_curve saturation = vk_series_curve(results, "oximetry");
-    if (saturation.values)
-        vk_put_saturation(page, saturation, (vk_range){0}, "SpO₂");
-    else
-        vk_put_saturation(page, vk_trend_curve(results, "lowest_spo2_pct"), (vk_range){0},
-                          vk_say("SpO₂, the lowest in each %s", vk_say_duration(results->step_s).text).text);
-    const bool needs_rate = is_night || !vk_pulse_channel(page->recording);
-    if (!(is_night && vk_put_trend(page, "heart_rate_bpm", "Heart rate", "bpm", "teal", LEAST_SPAN_BPM)) && needs_rate)
-        vk_put_trend(page, "pulse_rate_bpm", "Pulse rate", "bpm", "teal", LEAST_SPAN_BPM);
+    if (has_oximetry(page))
+        vk_put_saturation(page, vk_results_trend(results, "recorded_spo2_pct") ? "recorded_spo2_pct" : "spo2_pct");
+    const bool has_rate = is_night && vk_put_trend(page, "heart_rate_bpm", "Heart rate", "bpm", "teal", LEAST_SPAN_BPM);
+    if (is_night && !has_rate) vk_put_trend(page, "pulse_rate_bpm", "Pulse rate", "bpm", "teal", LEAST_SPAN_BPM);
     vk_put_lanes(page, "Episodes", is_night ? VK_OF_SLEEP | VK_OF_BREATHING | VK_OF_POSTURE : VK_OF_SLEEP);
     put_desaturations_by_hour(page);
     put_by_hour(page, vk_series_curve(results, "apnea_by_hour"), "Minutes with the apnoea pattern", "violet");
-    put_close_up(page, saturation);
+    put_close_up(page);
     if (vk_knows(page, "oximetry.valid_s"))
         vk_put_note(page, vk_say("SpO₂ could be judged for %s; dropouts are left out.",
                                  vk_say_duration(vk_results_number(results, "oximetry.valid_s")).text)
                               .text);
-    vk_put_note(page, "Indices count all the time that could be judged, since sleep itself is not measured.");
+    if (has_apnea || vk_knows(page, "oximetry.odi3_per_h"))
+        vk_put_note(page, "Indices count all the time that could be judged, since sleep itself is not measured.");
     if (has_apnea)
         vk_put_note(page,
                     "The apnoea pattern is a slow, repeated swing of the heart rate. It is no measure of airflow.");

@@ -21,7 +21,7 @@ static void put_rate(const vk_page *page, vk_curve rate) {
 
 void vk_put_heart_rate(const vk_page *page) {
     const vk_curve rate = vk_trend_curve(page->results, "heart_rate_bpm");
-    if (!vk_has_heart(page->results)) return;
+    if (!vk_has_heart(page->results) && isnan(vk_curve_range(rate).low)) return;
     vk_begin_section(page, "rate", "Rate and rhythm");
     if (!isnan(vk_curve_range(rate).low)) put_rate(page, rate);
     vk_put_lanes(page, "Episodes", VK_OF_HEART);

@@ -2,7 +2,7 @@
 #ifndef VK_HOST_PAGE_SECTIONS_H
 #define VK_HOST_PAGE_SECTIONS_H
 
-#include "host/report/page/chart.h"
+#include "host/report/page/html.h"
 
 /* frame.c: the head, the findings and the warnings; and the notes at the end. */
 void vk_put_opening(const vk_page *page, bool is_strip);
@@ -47,9 +47,7 @@ void vk_put_motion(const vk_page *page);
 /* night.c. A night's report leads with that section. */
 bool vk_is_night(const vk_page *page);
 void vk_put_night(const vk_page *page);
-
-/* A chart of SpO2: over the whole recording, or with `time_s` a close-up. */
-void vk_put_saturation(const vk_page *page, vk_curve curve, vk_range time_s, const char *title);
+void vk_put_saturation(const vk_page *page, const char *trend);
 
 /* temperature.c */
 void vk_put_temperature(const vk_page *page);

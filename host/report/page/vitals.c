@@ -98,14 +98,14 @@ void vk_put_pulse(const vk_page *page) {
         {0},
     };
     const vk_channel *light = vk_pulse_channel(page->recording);
-    if (!light) return;
+    if (!light && (!vk_knows(page, "ppg.pulse_rate_bpm") || vk_is_night(page))) return;
     vk_begin_section(page, "pulse", has(page, VK_KIND_RED) ? "Pulse and oxygen" : "Pulse");
     vk_put_figures(page, figures);
     put_pulse_rate(page);
-    if (vk_knows(page, "ppg.spo2_pct"))
-        vk_put_saturation(page, vk_trend_curve(page->results, "spo2_pct"), (vk_range){0}, "SpO₂");
+    if (vk_knows(page, "ppg.spo2_pct") && (has(page, VK_KIND_SPO2) || !vk_knows(page, "oximetry.lowest_pct")))
+        vk_put_saturation(page, "spo2_pct");
     vk_put_lanes(page, "Doubtful stretches", VK_OF_PULSE);
-    put_wave(page, light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
+    if (light) put_wave(page, light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
     if (vk_knows(page, "ppg.spo2_pct"))
         vk_put_note(page, "SpO₂ is read from R on a curve, which has to be calibrated for each optical design.");
     vk_end_section(page);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/analysis/analysis.h"
+#include "host/analysis/oximetry.h"
 #include "host/base/memory.h"
 #include "host/report/findings.h"
 #include "tests/support/patient_recording.h"
@@ -208,9 +209,8 @@ static void a_night_leads_with_its_page(void **state) {
     vk_recording recording = recorded(NIGHT_S, LEADS, 1);
     vk_results results;
     vk_results_init(&results, &recording, 60);
-    vk_results_set_number(&results, "oximetry.mean_pct", 94, 1);
-    fill(vk_results_add_series(&results, "oximetry", NIGHT_S, 0, 1), NIGHT_S, 94);
-    vk_results_add_episode(&results, "desaturation", NULL, 100, 130);
+    fill(vk_results_add_series(&results, VK_SPO2_SERIES, NIGHT_S, 0, 1), NIGHT_S, 94);
+    vk_analyse_oximetry(&results);
     char *page = page_of(&results);
     assert_has(page, "<h1>Night report");
     assert_has(page, "Around the lowest");
