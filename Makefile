@@ -43,3 +43,6 @@ bench: all ## time and memory, beside gzip; DATA=FOLDER uses real records
 
 clean: ## remove build/
 	rm -rf build
+
+# The parts that have tools of their own add their targets, and hook them into test and lint.
+include $(wildcard make/*.mk)
