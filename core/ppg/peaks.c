@@ -1,0 +1,82 @@
+/* The pulses of a window: the steepest points of upstrokes that look like their neighbours. */
+#include <math.h>
+
+#include "core/dsp/maths.h"
+#include "core/ppg/window.h"
+
+enum {
+    REFRACTORY = VK_PPG_SHORTEST_PERIOD - 1,
+    DICROTIC_REACH = 11, /* Samples: the reflected wave rises within 0.45 s of the pulse, */
+    DICROTIC_PCT = 60,   /* and less steeply than this. */
+    SHAPE_BEFORE = 4,    /* A pulse's shape is taken from just before its foot to past its top. */
+    SHAPE_LENGTH = 13,
+    LONGEST_RISE = 6 /* Either side of the steepest point. */
+};
+static const float LEAST_LIKENESS = 0.6f;
+static const float SKIPPED = 1.65f; /* An interval this much longer than the median has lost a pulse. */
+
+static bool is_upstroke(const vk_ppg_wave *wave, int at) {
+    const int top = wave->values[at];
+    for (int i = vk_max(at - DICROTIC_REACH, 0); i <= vk_min(at + REFRACTORY - 1, wave->count - 1); i++) {
+        const int other = wave->values[i];
+        if (i <= at - REFRACTORY ? other * DICROTIC_PCT > top * 100 : other + (i < at) > top) return false;
+    }
+    return true;
+}
+
+static int interval(const vk_ppg_peaks *peaks, int peak) { return peaks->places[peak] - peaks->places[peak - 1]; }
+static int nearest(int place) { return (place + VK_PPG_FINE / 2) / VK_PPG_FINE; }
+
+static int median_interval(const vk_ppg_peaks *peaks) {
+    int median = INT16_MAX;
+    for (int peak = 1; peak < peaks->count; peak++) {
+        int not_longer = 0;
+        for (int other = 1; other < peaks->count; other++) not_longer += interval(peaks, other) <= interval(peaks, peak);
+        if (2 * not_longer >= peaks->count - 1) median = vk_min(median, interval(peaks, peak));
+    }
+    return median;
+}
+
+static void link_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave) {
+    const int longest = vk_min((int32_t)(SKIPPED * (float)median_interval(peaks)), VK_PPG_LONGEST_PERIOD * VK_PPG_FINE);
+    int total = 0, distances = 0;
+    for (int peak = 1; peak < peaks->count; peak++) {
+        const int length = interval(peaks, peak);
+        const float likeness =
+            vk_ppg_likeness(wave, nearest(peaks->places[peak - 1]) - SHAPE_BEFORE, nearest(length), SHAPE_LENGTH);
+        if (length > longest || likeness < LEAST_LIKENESS) continue;
+        peaks->linked |= UINT32_C(1) << peak;
+        peaks->intervals++;
+        peaks->likeness += likeness;
+        total += length;
+    }
+    if (peaks->intervals == 0) return;
+    for (int peak = 1; peak < peaks->count; peak++) {
+        const int distance = interval(peaks, peak) - total / peaks->intervals;
+        if (peaks->linked >> peak & 1) distances += vk_max(distance, -distance);
+    }
+    peaks->period = (float)total / (float)(peaks->intervals * VK_PPG_FINE);
+    peaks->spread = (float)distances / (float)(peaks->intervals * VK_PPG_FINE);
+    peaks->likeness /= (float)peaks->intervals;
+}
+
+void vk_ppg_find_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int lowest) {
+    *peaks = (vk_ppg_peaks){.count = 0};
+    for (int at = 1; at < wave->count - 1 && peaks->count < VK_PPG_MOST_PEAKS; at++) {
+        const int8_t *top = &wave->values[at];
+        if (*top < lowest || !is_upstroke(wave, at)) continue;
+        const float place = (float)at + vk_ppg_vertex(top[-1], top[0], top[1]);
+        peaks->places[peaks->count++] = (uint16_t)(place * VK_PPG_FINE);
+    }
+    link_peaks(peaks, wave);
+}
+
+float vk_ppg_pulse_size(const vk_ppg_trace *trace, const vk_ppg_wave *wave, int place) {
+    const int steepest = nearest(place);
+    int at = steepest;
+    while (at > vk_max(steepest - LONGEST_RISE, 0) && wave->values[at - 1] > 0) at--;
+    int32_t rise = 0;
+    for (; at < vk_min(steepest + LONGEST_RISE + 1, wave->count) && wave->values[at] > 0; at++)
+        rise += vk_ppg_step(trace, at);
+    return fabsf((float)rise);
+}
