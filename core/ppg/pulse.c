@@ -145,8 +145,8 @@ static void take(analyser *self, const int32_t levels[COLOURS]) {
         self->is_interrupted = true;
     }
     if (self->count == VK_PPG_WINDOW) drop_oldest_second(self);
-    self->shaken -= self->shaken > 0;
-    self->clipped -= self->clipped > 0;
+    if (self->shaken) self->shaken--;
+    if (self->clipped) self->clipped--;
     self->now++;
     self->untold++;
     if (absence == VK_PULSE_GOOD) extend_run(self, levels);
