@@ -30,7 +30,7 @@ typedef struct {
     vk_pulse analyser;
 } pass;
 
-const vk_channel *vk_pulse_channel(const vk_recording *recording) {
+const vk_channel *vk_ppg_channel(const vk_recording *recording) {
     static const vk_kind kinds[] = {VK_KIND_INFRARED, VK_KIND_PPG, VK_KIND_RED};
     const vk_channel *channel = NULL;
     for (size_t i = 0; i < VK_COUNT(kinds) && !channel; i++) channel = vk_recording_find(recording, kinds[i], NULL);
@@ -117,7 +117,7 @@ static bool start(pass *self) {
 }
 
 void vk_analyse_pulse(vk_results *results) {
-    pass self = {results, vk_pulse_channel(results->recording), .red = NULL};
+    pass self = {results, vk_ppg_channel(results->recording), .red = NULL};
     if (!self.main) return;
     if (!start(&self)) {
         vk_results_set_unknown(results, "ppg.pulse_rate_bpm", "a PPG needs from 20 to 8000 samples a second");

@@ -7,6 +7,6 @@
 void vk_analyse_pulse(vk_results *results);
 
 /* The channel that the pulses come from: infrared, else green or unnamed, else red; or NULL. */
-const vk_channel *vk_pulse_channel(const vk_recording *recording);
+const vk_channel *vk_ppg_channel(const vk_recording *recording);
 
 #endif
