@@ -31,7 +31,8 @@ static int median_interval(const vk_ppg_peaks *peaks) {
     int median = INT16_MAX;
     for (int peak = 1; peak < peaks->count; peak++) {
         int not_longer = 0;
-        for (int other = 1; other < peaks->count; other++) not_longer += interval(peaks, other) <= interval(peaks, peak);
+        for (int other = 1; other < peaks->count; other++)
+            not_longer += interval(peaks, other) <= interval(peaks, peak);
         if (2 * not_longer >= peaks->count - 1) median = vk_min(median, interval(peaks, peak));
     }
     return median;

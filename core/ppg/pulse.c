@@ -50,8 +50,9 @@ static void give_pulses(analyser *self, const vk_ppg_wave *wave, const vk_ppg_pe
         const int64_t time_us = first_us + peaks->places[peak] * (SAMPLE_US / VK_PPG_FINE);
         if (time_us < reading->start_us - SAME_PULSE_US || time_us >= reading->end_us) continue;
         if (time_us < self->pulse_us + SAME_PULSE_US || !vk_ppg_is_pulse(peaks, peak)) continue;
-        const bool is_linked = peaks->linked >> peak & 1 &&
-                               first_us + peaks->places[peak - 1] * (SAMPLE_US / VK_PPG_FINE) < self->pulse_us + SAME_PULSE_US;
+        const bool is_linked =
+            peaks->linked >> peak & 1 &&
+            first_us + peaks->places[peak - 1] * (SAMPLE_US / VK_PPG_FINE) < self->pulse_us + SAME_PULSE_US;
         const float size = vk_ppg_pulse_size(&self->traces[INFRARED], wave, peaks->places[peak]) / VK_RESAMPLE_GAIN;
         const vk_pulse_event pulse = {time_us, size, self->is_interrupted || !is_linked};
         self->pulse_us = time_us;
@@ -122,7 +123,8 @@ static void extend_run(analyser *self, const int32_t levels[COLOURS]) {
         vk_ppg_trace *trace = &self->traces[colour];
         if (self->count == 0) trace->level = levels[colour];
         vk_ppg_trace_set(trace, self->count, self->lost ? trace->level : levels[colour]);
-        if (self->config.full_scale > 0 && (trace->level + VK_RESAMPLE_GAIN) / VK_RESAMPLE_GAIN >= self->config.full_scale)
+        if (self->config.full_scale > 0 &&
+            (trace->level + VK_RESAMPLE_GAIN) / VK_RESAMPLE_GAIN >= self->config.full_scale)
             self->clipped = VK_PPG_WINDOW;
     }
     self->count++;
@@ -156,7 +158,8 @@ static void take(analyser *self, const int32_t levels[COLOURS]) {
 
 vk_status vk_pulse_init(vk_pulse *pulse, const vk_pulse_config *config) {
     analyser *self = (analyser *)pulse;
-    if (config->rate_millihertz < VK_PULSE_LOWEST_RATE_HZ * 1000 || config->rate_millihertz > VK_PULSE_HIGHEST_RATE_HZ * 1000)
+    if (config->rate_millihertz < VK_PULSE_LOWEST_RATE_HZ * 1000 ||
+        config->rate_millihertz > VK_PULSE_HIGHEST_RATE_HZ * 1000)
         return VK_ERR_RATE;
     if (!config->sink && !config->reading_sink) return VK_ERR_ARGUMENT;
     memset(self, 0, sizeof *self);

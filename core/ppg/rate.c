@@ -33,7 +33,8 @@ vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
     return repeat;
 }
 
-static vk_pulse_quality judge(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat, float coherence) {
+static vk_pulse_quality judge(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat,
+                              float coherence) {
     const float cover = peaks->period * (float)peaks->intervals / (float)wave->count;
     if (peaks->intervals < FEWEST_INTERVALS || cover < LEAST_COVER) return VK_PULSE_NO_PULSE;
     const float evidence = peaks->likeness + repeat.strength + 0.4f * vk_clampf(wave->skew, 0, 1.2f);

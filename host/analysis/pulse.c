@@ -11,8 +11,8 @@
 
 enum {
     PIECE = 4096,
-    FINGER_SHARE = 50,   /* Skin under a lit sensor fills more than one part in this many of its range. */
-    COMPARED_S = 20,     /* The ECG's rate and the pulse's are compared over this, */
+    FINGER_SHARE = 50,    /* Skin under a lit sensor fills more than one part in this many of its range. */
+    COMPARED_S = 20,      /* The ECG's rate and the pulse's are compared over this, */
     DISAGREEMENT_PCT = 10 /* and may differ by this. */
 };
 

@@ -58,8 +58,8 @@ void vk_spo2_finish(vk_spo2 *spo2) {
     const double ratio = vk_results_number(results, "ppg.ratio");
     if (ratio > SWAPPED_RATIO) {
         reason = "red and infrared look swapped";
-        vk_warn(&results->recording->warnings, "%s: R is %.2f, and would be %.2f; name them the other way round", reason,
-                ratio, 1 / ratio);
+        vk_warn(&results->recording->warnings, "%s: R is %.2f, and would be %.2f; name them the other way round",
+                reason, ratio, 1 / ratio);
         withdraw_saturations(spo2);
     }
     vk_gather_mean(&spo2->saturations, results, "ppg.spo2_pct", 1, reason);
