@@ -96,7 +96,7 @@ static void find_pressure(vk_author *author) {
 }
 
 static void find_motion(vk_author *author) {
-    if (!has(author, VK_KIND_ACCELERATION) || !vk_begin_figure(author, "Motion", "motion.steps")) return;
+    if (!vk_begin_figure(author, "Motion", "motion.steps")) return;
     const double walking_s = vk_tally_episodes(author->results, "walking").total_s;
     const double running_s = vk_tally_episodes(author->results, "running").total_s;
     vk_add(author, "%s", vk_say_count(figure(author, "motion.steps"), "step").text);
@@ -106,7 +106,7 @@ static void find_motion(vk_author *author) {
 }
 
 static void find_temperature(vk_author *author) {
-    if (!has(author, VK_KIND_TEMPERATURE) || !vk_begin_figure(author, "Temperature", "temperature.mean_c")) return;
+    if (!vk_begin_figure(author, "Temperature", "temperature.mean_c")) return;
     const double night_c = figure(author, "temperature.night_c"), day_c = figure(author, "temperature.day_c");
     const double peak_h = figure(author, "temperature.peak_hour");
     vk_add(author, "%.1f °C on average", figure(author, "temperature.mean_c"));

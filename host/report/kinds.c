@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/base/memory.h"
+#include "host/base/text.h"
 
 const vk_episode_kind vk_episode_kinds[] = {
     {"ventricular_fibrillation", "Ventricular flutter or fibrillation", "red", VK_OF_HEART, VK_SHOW_LONGEST},
@@ -76,4 +77,8 @@ size_t vk_count_symptoms(const vk_recording *recording) {
     size_t count = 0;
     for (size_t i = 0; i < recording->mark_count; i++) count += recording->marks[i].kind == VK_MARK_SYMPTOM;
     return count;
+}
+
+bool vk_lacks_signal(const vk_figure *figure) {
+    return figure->reason && vk_starts_with(figure->reason, "the recording has no ");
 }

@@ -46,6 +46,9 @@ size_t vk_count_symptoms(const vk_recording *recording);
 /* Whether the recording has an ECG or beat intervals. */
 bool vk_has_heart(const vk_results *results);
 
+/* Whether a figure is unknown only because its signal was never recorded. A reader does not miss it. */
+bool vk_lacks_signal(const vk_figure *figure);
+
 /* A PPG of any colour, or NULL. */
 const vk_channel *vk_pulse_channel(const vk_recording *recording);
 

@@ -23,7 +23,7 @@ void vk_add(vk_author *author, const char *format, ...) {
 
 bool vk_begin_figure(vk_author *author, const char *topic, const char *key) {
     const vk_figure *figure = vk_results_figure(author->results, key);
-    if (!figure) return false;
+    if (!figure || vk_lacks_signal(figure)) return false;
     vk_begin_finding(author, topic, false);
     if (figure->reason) vk_add(author, "Not known: %s.", figure->reason);
     return !figure->reason;

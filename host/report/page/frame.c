@@ -45,8 +45,8 @@ static void put_tiles(const vk_page *page) {
         {{"oximetry.mean_pct", "Mean SpO₂", "%"}, 1, true},
         {{"oximetry.odi3_per_h", "Dips of 3 %", "an hour"}, 1, true},
         {{"ecg.af.burden_pct", "AF pattern", "%"}, 1, false},
-        {{"ecg.ventricular.beats", "Ventricular", "beats"}, 0, true},
-        {{"ecg.supraventricular.beats", "Supraventricular", "beats"}, 0, true},
+        {{"ecg.ventricular.beats", "Ventricular beats", ""}, 0, true},
+        {{"ecg.supraventricular.beats", "Supraventricular", ""}, 0, true},
         {{"ecg.pauses.longest_s", "Longest pause", "s"}, 1, false},
         {{"ppg.pulse_rate_bpm", "Mean pulse", "bpm"}, 0, true},
         {{"ppg.spo2_pct", "SpO₂", "%"}, 0, true},
@@ -54,8 +54,8 @@ static void put_tiles(const vk_page *page) {
         {{"sleep.apnea_minutes", "Apnoea pattern", "min"}, 0, false},
         {{"motion.steps", "Steps", ""}, 0, false},
         {{"temperature.mean_c", "Mean temperature", "°C"}, 1, true},
-        {{"ecg.hrv.sdnn_ms", "SDNN", "ms"}, 0, true},
         {{"ecg.readable_pct", "Readable", "%"}, 1, true},
+        {{"ecg.hrv.sdnn_ms", "SDNN", "ms"}, 0, true},
     };
     size_t chosen[MOST_TILES], count = 0;
     for (size_t i = 0; i < VK_COUNT(tiles) && count < MOST_TILES; i++) {
@@ -67,7 +67,8 @@ static void put_tiles(const vk_page *page) {
     for (size_t i = 0; i < count; i++) {
         const vk_listed *figure = &tiles[chosen[i]].figure;
         const double value = vk_results_number(page->results, figure->key);
-        vk_put_value(page, figure->label, vk_say_number(value, value == 100 ? 0 : tiles[chosen[i]].decimals).text,
+        vk_put_value(page, figure->label,
+                     vk_say_number(value, round(10 * value) == 1000 ? 0 : tiles[chosen[i]].decimals).text,
                      figure->unit);
     }
     vk_put(page, "</dl>\n");

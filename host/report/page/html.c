@@ -2,12 +2,9 @@
 
 #include <math.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "host/base/text.h"
-
-static const char NO_SUCH_SIGNAL[] = "the recording has no "; /* Such a figure is not missed. */
+#include "host/base/escape.h"
 
 void vk_put(const vk_page *page, const char *format, ...) {
     va_list arguments;
@@ -16,16 +13,7 @@ void vk_put(const vk_page *page, const char *format, ...) {
     va_end(arguments);
 }
 
-void vk_put_text(const vk_page *page, const char *text) {
-    char *clean = vk_clean_text(text);
-    for (const char *at = clean; *at; at++) {
-        if (strchr("<>&\"'", *at))
-            vk_put(page, "&#%d;", *at);
-        else
-            fputc(*at, page->file);
-    }
-    free(clean);
-}
+void vk_put_text(const vk_page *page, const char *text) { vk_put_html_text(page->file, text); }
 
 void vk_put_element(const vk_page *page, const char *tag, const char *text) {
     vk_put(page, "<%s>", tag);
@@ -108,7 +96,6 @@ void vk_put_figures(const vk_page *page, const vk_listed *list) {
     vk_put(page, "</dl>");
     for (const vk_listed *item = list; item->key; item++) {
         const vk_figure *figure = vk_results_figure(page->results, item->key);
-        if (figure && figure->reason && !vk_starts_with(figure->reason, NO_SUCH_SIGNAL))
-            put_reason(page, list, item, figure->reason);
+        if (figure && figure->reason && !vk_lacks_signal(figure)) put_reason(page, list, item, figure->reason);
     }
 }

@@ -2,7 +2,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/analysis/oximetry.h"
 #include "host/base/memory.h"
 #include "host/report/page/lanes.h"
 #include "host/report/page/sections.h"
@@ -16,7 +15,6 @@ enum {
     LOW_PCT = 90,
     CHART_REACHES_PCT = 88,
     CLOSE_UP_S = 600,
-    CLOSE_UP_POINTS = 300,
     LEAST_SPAN_BPM = 20,
     LEAST_BAR = 10
 };
@@ -51,33 +49,18 @@ void vk_put_saturation(const vk_page *page, const char *trend) {
     vk_chart_end(&chart);
 }
 
-/* A recorded reading, or else the PPG's own. */
-static double saturation_at(const vk_page *page, double time_s) {
-    const vk_channel *channel = vk_recording_find(page->recording, VK_KIND_SPO2, NULL);
-    const vk_curve derived = vk_series_curve(page->results, VK_SPO2_SERIES);
-    const double at = round(channel ? vk_channel_sample(channel, time_s) : (time_s - derived.first) / derived.step);
-    if (!channel) return at >= 0 && at < (double)derived.count ? derived.values[(size_t)at] : NAN;
-    int32_t sample;
-    vk_recording_read(page->recording, channel, (int64_t)at, 1, &sample);
-    return sample == VK_MISSING ? NAN : (sample - channel->zero) / channel->gain;
-}
-
-/* The ten minutes around the lowest value. A reading under the lowest that the analysis kept there was a dropout. */
+/* The ten minutes around the lowest value. */
 static void put_close_up(const vk_page *page) {
-    const vk_curve rows = vk_trend_curve(page->results, "lowest_spo2_pct");
-    const double lowest = vk_curve_range(rows).low, duration_s = page->recording->duration_s;
-    if (isnan(lowest) || duration_s < 3 * CLOSE_UP_S || !vk_knows(page, "oximetry.odi3_per_h")) return;
-    size_t row = 0;
-    while (rows.values[row] != lowest) row++;
-    const double lowest_s = vk_results_row_time(page->results, row);
-    const double from_s = fmax(fmin(lowest_s - CLOSE_UP_S / 2.0, duration_s - CLOSE_UP_S), 0);
-    float values[CLOSE_UP_POINTS];
-    const vk_curve curve = {values, CLOSE_UP_POINTS, from_s, (double)CLOSE_UP_S / CLOSE_UP_POINTS};
-    for (size_t i = 0; i < curve.count; i++) {
-        const double time_s = from_s + (double)i * curve.step, value = saturation_at(page, time_s);
-        const float kept = rows.values[(size_t)fmin(time_s / rows.step, (double)rows.count - 1)];
-        values[i] = value >= kept - 1 && value <= 100 ? (float)value : NAN;
-    }
+    const vk_curve all = vk_series_curve(page->results, "oximetry");
+    const double lowest = vk_curve_range(all).low;
+    const size_t count = (size_t)(CLOSE_UP_S / all.step);
+    if (isnan(lowest) || all.count < 3 * count || !vk_knows(page, "oximetry.odi3_per_h")) return;
+    size_t at = 0;
+    while (all.values[at] != lowest) at++;
+    const size_t wanted = at > count / 2 ? at - count / 2 : 0;
+    const size_t first = wanted + count < all.count ? wanted : all.count - count;
+    const double from_s = all.first + (double)first * all.step;
+    const vk_curve curve = {all.values + first, count, from_s, all.step};
     vk_chart chart = {page,
                       "Around the lowest",
                       "SpO₂, % · shaded: desaturations",

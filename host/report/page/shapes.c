@@ -96,8 +96,8 @@ static void gather_families(const vk_results *results, family *families) {
         families[beat->family].of_label[beat->label == 'Q' ? 2 : beat->label == 'V' || beat->label == 'F']++;
     }
     for (const vk_found_beat *beat = results->beats; beat < end; beat++) {
-        if (beat->family > MOST_FAMILIES) continue;
-        family *own = &families[beat->family];
+        family *own = &families[beat->family > MOST_FAMILIES ? 0 : beat->family];
+        if (own == families || own->count == 0) continue;
         const vk_found_beat **example = &own->examples[seen[beat->family]++ * OVERLAID_BEATS / own->count];
         if (!*example || beat->noise < (*example)->noise) *example = beat;
     }

@@ -137,8 +137,7 @@ void vk_put_variability(const vk_page *page) {
     const vk_range range = range_of_intervals(page->results);
     vk_begin_section(page, "variability", "Variability");
     vk_put_figures(page, figures);
-    vk_put_note(page,
-                "The figures leave out ectopic beats, artefacts and atrial fibrillation. The dots show them too.");
+    vk_put_note(page, "The figures leave out ectopic beats, artefacts and atrial fibrillation; the dots include them.");
     put_scatter((vk_chart){page, "Tachogram",
                            page->results->lead ? "ms before each beat · red: ventricular · blue: supraventricular"
                                                : "ms before each beat · amber: premature",

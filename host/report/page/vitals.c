@@ -160,7 +160,8 @@ void vk_put_breathing(const vk_page *page) {
 void vk_put_motion(const vk_page *page) {
     static const vk_listed figures[] = {
         {"motion.steps", "Steps", ""}, {"motion.cadence_spm", "Cadence", "a minute"}, {0}};
-    if (!has(page, VK_KIND_ACCELERATION)) return;
+    const vk_figure *steps = vk_results_figure(page->results, "motion.steps");
+    if (!steps || vk_lacks_signal(steps)) return;
     vk_begin_section(page, "motion", "Motion");
     vk_put_figures(page, figures);
     if (vk_results_number(page->results, "motion.steps") > 0)
