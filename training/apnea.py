@@ -2,7 +2,7 @@
 """Fits the networks that find minutes of apnoea in beat intervals, and writes core/sleep/apnea_weights.c.
 
     training/apnea.py --data FOLDER              fits on everyone
-    training/apnea.py --data FOLDER --validate   scores each person with networks that were fitted on others
+    training/apnea.py --data FOLDER --validate   scores each person with one network that was fitted on others
 """
 import argparse
 import json
@@ -82,9 +82,10 @@ def batches(nights: list[Night], probe: Library, random: np.random.Generator) ->
             yield inputs, weight > 0, batch[:, :, INPUTS:], weight * np.array([0.3, 1], np.float32)
 
 
-def fit(nights: list[Night], probe: Library, path: Path) -> None:
+def fit(nights: list[Night], probe: Library, path: Path, count: int) -> None:
     random = np.random.default_rng(1)
-    networks = ",\n".join(recurrent.fit(batches(nights, probe, random), UPDATES, random) for _ in range(NETWORKS))
+    fitted = [recurrent.fit(batches(nights, probe, random), UPDATES, random) for _ in range(count)]
+    networks = ",\n".join(fitted * (NETWORKS // count))
     write_table(path, "training/apnea.py", "core/sleep/apnea.h",
                 f"const vk_recurrent vk_apnea_networks[] = {{{networks}}};\n")
 
@@ -101,7 +102,7 @@ def validate(nights: list[Night], probe: Library) -> None:
     called, truth = [], []
     for fold in range(FOLDS):
         with tempfile.NamedTemporaryFile(suffix=".c") as weights:
-            fit([night for night, k in zip(nights, sleepers) if k % FOLDS != fold], probe, Path(weights.name))
+            fit([night for night, k in zip(nights, sleepers) if k % FOLDS != fold], probe, Path(weights.name), 1)
             library = detector(Path(weights.name))
         for night in (night for night, k in zip(nights, sleepers) if k % FOLDS == fold):
             called.append(chances(night, library) > 0.5)
@@ -123,7 +124,7 @@ def main() -> None:
     if arguments.validate:
         validate(nights, probe)
     else:
-        fit(nights, probe, WEIGHTS)
+        fit(nights, probe, WEIGHTS, NETWORKS)
 
 
 if __name__ == "__main__":
