@@ -24,10 +24,10 @@ static vk_rhythm likeliest(const float scores[VK_RHYTHMS]) {
 /* The trees give no reasons, so this names the first thing that a reader can check on the trace. */
 static const char *what_is_unusual(const vk_results *results, const vk_beat_census *census) {
     const double rate_bpm = vk_results_number(results, "ecg.heart_rate_bpm");
-    if (census->ventricular > 0) return "some beats look ventricular";
-    if (census->premature > 0) return "some beats come early";
     if (rate_bpm < SLOW_BPM) return "the rate is slow";
     if (rate_bpm > FAST_BPM) return "the rate is fast";
+    if (census->ventricular > 0) return "some beats look ventricular";
+    if (census->premature > 0) return "some beats come early";
     if (vk_results_number(results, "ecg.qrs_ms") >= WIDE_QRS_MS) return "the QRS is wide";
     if (vk_results_number(results, "ecg.pr_ms") >= LONG_PR_MS) return "the PR interval is long";
     return "the timing or shape of the beats fits neither plain sinus rhythm nor atrial fibrillation";
