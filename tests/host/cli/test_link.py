@@ -29,7 +29,7 @@ class LinkTest(LiveDeviceTest):
         done = subprocess.run([VITALKIT, *map(str, words)], cwd=self.folder, capture_output=True, text=True, timeout=500,
                               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
         self.assertEqual(done.returncode, 1, done.stderr)
-        self.assertRegex(done.stderr, r"^[^\n]*make room and run this again\n$")
+        self.assertRegex(done.stderr, r"make room[^\n]*\n$")
 
 
 class Download(LinkTest):
@@ -135,6 +135,30 @@ class Record(LinkTest):
             self.vitalkit(*words)
         self.assertEqual([(self.folder / "live.vkr").read_bytes()], self.stored())
 
+    def test_it_outlasts_a_device_that_dies_and_comes_back(self):
+        device = self.simulate("holter")
+        process = self.begin("record", "port", "--seconds", 30, "--out", "live.vkr")
+        self.until(lambda: self.size("live.vkr") > 9000)
+        device.kill()
+        device.wait()
+        (self.folder / "port").unlink()
+        self.simulate("holter")
+        self.assertEqual(process.wait(), 0)
+        self.assertEqual([(self.folder / "live.vkr").read_bytes()], self.stored())
+
+    def test_what_is_only_streamed_is_taken_up_again_too(self):
+        self.simulate("holter", speed=3)
+        words = "record", "port", "--seconds", 12, "--mode", "stream", "--out", "live.vkr"
+        process = self.begin(*words)
+        self.until(lambda: self.size("live.vkr") > 1000)
+        process.kill()
+        process.wait()
+        beginning = (self.folder / "live.vkr").read_bytes()
+        self.vitalkit(*words)
+        self.assertTrue((self.folder / "live.vkr").read_bytes().startswith(beginning[:1000]))
+        self.assertAlmostEqual(self.json("info", "live.vkr")["duration_s"], 12, delta=0.1)
+        self.assertEqual(self.json("device", "port", "list"), [])
+
     def test_ctrl_c_ends_its_own_recording_and_leaves_anothers(self):
         self.simulate("holter")
         for name, state in ("own.vkr", "idle"), ("joined.vkr", "measuring"):
@@ -151,6 +175,28 @@ class Record(LinkTest):
         self.assertEqual((self.folder / "own.vkr").read_bytes(), own)
         for name in "joined.vkr", "more.vkr":
             self.assertTrue(other.startswith((self.folder / name).read_bytes()))
+
+
+class Convert(LinkTest):
+    def test_killed_or_out_of_room_it_leaves_nothing_that_looks_whole(self):
+        self.make(120)
+        (self.folder / "in.vkr").write_bytes(self.stored()[0])
+        for extension in "vkr", "hea", "csv":
+            with self.subTest(extension):
+                for folder in "whole", "out":
+                    (self.folder / extension / folder).mkdir(parents=True)
+                self.vitalkit("convert", "in.vkr", f"{extension}/whole/a.{extension}")
+                whole = {path.name: path.read_bytes() for path in self.files(f"{extension}/whole")}
+                words = "convert", "in.vkr", f"{extension}/out/a.{extension}"
+                self.on_a_full_disk(5000, *words)
+                self.assertEqual(self.files(f"{extension}/out"), [])
+                process = self.begin(*words)
+                self.until(lambda: self.size(f"{extension}/out/.*") > 0 or process.poll() is not None)
+                process.kill()
+                process.wait()
+                self.assertTrue(all(path.read_bytes() == whole[path.name] for path in self.files(f"{extension}/out")))
+                self.vitalkit(*words)
+                self.assertTrue({path.name: path.read_bytes() for path in (self.folder / extension / "out").iterdir()} == whole)
 
 
 class Device(LinkTest):

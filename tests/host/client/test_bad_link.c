@@ -166,6 +166,36 @@ static void a_change_is_made_once_however_often_it_is_repeated(void **state) {
     assert_int_equal(symptoms, 12);
 }
 
+/* Mostly a known type with short numbers after it, since other nonsense is dropped at once. */
+static size_t make_nonsense(vk_random *random, uint8_t *packet) {
+    const size_t size = 1 + vk_random_below(random, vk_random_below(random, 8) ? 9 : VK_PACKET_MOST_BYTES);
+    for (size_t i = 0; i < size; i++)
+        packet[i] = (uint8_t)vk_random_below(random, vk_random_below(random, 3) ? VK_MESSAGE_TRACE + 1 : 256);
+    return size;
+}
+
+static void nonsense_upsets_neither_end_for_good(void **state) {
+    vk_random random = {5};
+    (void)state;
+    rig *r = rig_new("holter", NULL);
+    phone *p = phone_new(r, (phone_options){.mtu = 247});
+    vk_client *client = &phone_open(p)->connection->client;
+    rig_record(r, 10);
+    for (int i = 0; i < 20000; i++) {
+        uint8_t packet[VK_PACKET_MOST_BYTES];
+        if (!client->fetching) vk_client_fetch(client, &(vk_fetch){.id = 1, .until = VK_TO_THE_END});
+        const size_t size = make_nonsense(&random, packet);
+        if (packet[0] == VK_MESSAGE_BYE && i % 50) continue;
+        if (packet[0] == VK_MESSAGE_REQUEST && size > 2) packet[2] &= VK_ASK_SET - 1; /* It is to change nothing. */
+        if (i % 2) vk_gatt_write(r->device, VK_GATT_UART_RX, packet, size);
+        if (i % 2 == 0) vk_client_receive(client, packet, size, vk_connection_now(p->source.connection));
+        if (i % 10 == 0) phone_listen(p, 0.02);
+    }
+    phone_close(p);
+    phone_open(p);
+    download_and_compare(p);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_bad_link_loses_nothing),
                                        cmocka_unit_test(on_a_clean_link_nine_bytes_in_ten_are_blocks),
@@ -173,6 +203,7 @@ int main(void) {
                                        cmocka_unit_test(what_is_only_streamed_arrives_whole_and_is_not_stored),
                                        cmocka_unit_test(what_is_only_streamed_and_lost_is_told_and_shifts_no_time),
                                        cmocka_unit_test(after_a_power_cut_the_file_goes_on_as_the_store_does),
-                                       cmocka_unit_test(a_change_is_made_once_however_often_it_is_repeated)};
+                                       cmocka_unit_test(nonsense_upsets_neither_end_for_good),
+cmocka_unit_test(a_change_is_made_once_however_often_it_is_repeated)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
