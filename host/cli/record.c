@@ -30,9 +30,9 @@ static void print_readings(const int32_t *readings) {
         vk_vital vital;
         int decimals;
         const char *label, *unit;
-    } shown[] = {{VK_VITAL_HEART_RATE, 0, "heart", " bpm"},   {VK_VITAL_PULSE_RATE, 0, "pulse", " bpm"},
-                 {VK_VITAL_SPO2, 0, "SpO2", " %"},            {VK_VITAL_BREATH_RATE, 0, "breaths", "/min"},
-                 {VK_VITAL_TEMPERATURE, 2, "skin", " C"},     {VK_VITAL_STEPS, 0, "steps", ""},
+    } shown[] = {{VK_VITAL_HEART_RATE, 0, "heart", " bpm"}, {VK_VITAL_PULSE_RATE, 0, "pulse", " bpm"},
+                 {VK_VITAL_SPO2, 0, "SpO2", " %"},          {VK_VITAL_BREATH_RATE, 0, "breaths", "/min"},
+                 {VK_VITAL_TEMPERATURE, 2, "skin", " C"},   {VK_VITAL_STEPS, 0, "steps", ""},
                  {VK_VITAL_BATTERY, 0, "battery", " %"}};
     if (readings[VK_VITAL_AF] == 1) fputs("  AF", stdout);
     for (size_t i = 0; i < VK_COUNT(shown); i++) {
@@ -44,8 +44,10 @@ static void print_readings(const int32_t *readings) {
 }
 
 static void print_trouble(const int32_t *vitals) {
-    static const char *const qualities[] = {[VK_ECG_LEAD_OFF] = "electrode off", [VK_ECG_FLAT] = "ECG flat",
-                                            [VK_ECG_CLIPPED] = "ECG clipped",    [VK_ECG_NOISE] = "ECG noisy",
+    static const char *const qualities[] = {[VK_ECG_LEAD_OFF] = "electrode off",
+                                            [VK_ECG_FLAT] = "ECG flat",
+                                            [VK_ECG_CLIPPED] = "ECG clipped",
+                                            [VK_ECG_NOISE] = "ECG noisy",
                                             [VK_ECG_MISSING] = "ECG missing"};
     const int32_t quality = vitals[VK_VITAL_ECG_QUALITY], leads_off = vitals[VK_VITAL_LEADS_OFF];
     for (int lead = 0; leads_off > 0 && lead < VK_BEATS_MOST_LEADS; lead++)
@@ -103,7 +105,8 @@ static void print_outcome(const vk_live *live) {
 
 static int run(const vk_call *call) {
     const bool on_terminal = isatty(STDOUT_FILENO);
-    vk_live live = {.path = vk_call_flag(call, "out"), .stop = &interrupted, .show = on_terminal ? rewrite_line : log_line};
+    vk_live live = {
+        .path = vk_call_flag(call, "out"), .stop = &interrupted, .show = on_terminal ? rewrite_line : log_line};
     double wait_s = USUAL_WAIT_S;
     vk_source source;
     vk_error error;
@@ -112,7 +115,8 @@ static int run(const vk_call *call) {
     if (live.mode && !vk_mode_streams((vk_mode)live.mode))
         return vk_call_misused(call, "mode %s does not stream: start it with vitalkit device", vk_mode_name(live.mode));
     if (!vk_source_open(&source, call->operands[0], &error)) return vk_print_error(&error);
-    bool done = vk_fail(&error, "%s: a memory alone makes no recording; copy those that it holds with download", source.name);
+    bool done =
+        vk_fail(&error, "%s: a memory alone makes no recording; copy those that it holds with download", source.name);
     if (source.connection) {
         source.connection->patience_ms = (int64_t)(wait_s * 1000);
         catch_interruptions();
@@ -132,10 +136,11 @@ const vk_command vk_record_command = {
     .fewest_operands = 1,
     .most_operands = 1,
     .summary = "Record live from a device into a file",
-    .details = "SOURCE is a serial port, ble:NAME-OR-ADDRESS or auto.\n\n"
-               "It starts a recording, shows the vital signs, and ends it when the time is over or on Ctrl-C. What the\n"
-               "link loses is fetched from the device's memory. A recording that is under way is copied from its start\n"
-               "and left running. After an interruption, the same command completes the same file.",
+    .details =
+        "SOURCE is a serial port, ble:NAME-OR-ADDRESS or auto.\n\n"
+        "It starts a recording, shows the vital signs, and ends it when the time is over or on Ctrl-C. What the\n"
+        "link loses is fetched from the device's memory. A recording that is under way is copied from its start\n"
+        "and left running. After an interruption, the same command completes the same file.",
     .example = "vitalkit record auto --seconds 60 --out rest.vkr",
     .flags = (const vk_flag[]){{"out", "FILE", "the .vkr file", true},
                                {"seconds", "N", "for how long; by default as the device is set", false},

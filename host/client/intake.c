@@ -71,7 +71,7 @@ static bool is_to_ask(const vk_intake *window, size_t place) {
 bool vk_intake_should_wish(const vk_intake *window) {
     size_t count = 0;
     for (size_t place = 0; place < VK_WINDOW_CELLS; place++) count += is_to_ask(window, place);
-    return count >= (window->urgent ? 1 : VK_WINDOW_CELLS / 2);
+    return count >= (window->urgent ? 1 : VK_WINDOW_CELLS - VK_CELLS_IN_HAND);
 }
 
 void vk_intake_wish(vk_intake *window, vk_packer *message) {

@@ -4,6 +4,8 @@
 
 #include "core/link/fields.h"
 
+enum { VK_CELLS_IN_HAND = 16 /* More are asked for when the device has only these left to send. */ };
+
 typedef struct {
     uint32_t asked; /* The serial number of the wish that last named it; 0 while it is to be asked for. */
     uint8_t filled;

@@ -9,7 +9,8 @@
 
 enum {
     SHOW_MS = 250,
-    STATUS_MS = 30000, /* It also comes unasked, but may be lost. */
+    STATUS_MS = 30000,  /* It also comes unasked, but may be lost. */
+    STARTING_MS = 1000, /* Likewise, until it measures. */
     SILENT_MS = 5000,
     SAFE_MS = 5000, /* So often the file is forced onto the disk. */
     SAME_START_MS = 2000,
@@ -120,12 +121,13 @@ static bool resume(job *work) {
 static bool await_recording(job *work) {
     vk_connection *connection = work->connection;
     const int64_t since_ms = vk_connection_now(connection);
+    work->asked_ms = since_ms;
     if (!ask_status(work)) return false;
     while (status_number(work, VK_KEY_RECORDING, -1) < 0) {
         if (!status_number(work, VK_KEY_ACTIVE, 0))
             return vk_control_refusal(connection, &work->live->status, work->error);
         const int64_t now_ms = vk_connection_now(connection);
-        if (now_ms >= work->asked_ms + SHOW_MS && connection->client.asked.size == 0) {
+        if (now_ms >= work->asked_ms + STARTING_MS && connection->client.asked.size == 0) {
             vk_client_ask(&connection->client, is_stopped(work) && !work->is_leaving ? VK_ASK_STOP : VK_ASK_STATUS,
                           (vk_fields){0});
             work->is_leaving = is_stopped(work);
@@ -223,11 +225,11 @@ static bool follow(job *work) {
     return is_gone(work);
 }
 
-/* Watching anew makes the device tell the results again. The second answer comes after them. */
+/* Watching anew makes the device tell the results again. They come before the reply to a second request, such as
+ * this shortest of all. */
 static void hear_outcome(job *work) {
     vk_client_watch(&work->connection->client, (vk_client_interests){.vitals = true});
-    for (int i = 0; i < 2; i++)
-        if (!ask_status(work)) return;
+    if (ask_status(work)) vk_connection_ask(work->connection, VK_ASK_LOG, NULL, &(vk_reply){0}, work->error);
 }
 
 bool vk_live_record(vk_live *live, vk_source *source, vk_error *error) {

@@ -18,8 +18,9 @@ typedef enum {
 typedef struct vk_live {
     /* For the caller to set. */
     const char *path;
-    int mode;             /* With 0, it stores and streams if it has a memory, and else only streams. */
-    uint32_t duration_ms; /* With 0, as the device is set. Of a recording under way: for how much longer to follow it. */
+    int mode; /* With 0, it stores and streams if it has a memory, and else only streams. */
+    uint32_t
+        duration_ms; /* With 0, as the device is set. Of a recording under way: for how much longer to follow it. */
     const volatile sig_atomic_t *stop;        /* Once it is set, our own recording is ended and another's is left. */
     void (*show)(const struct vk_live *live); /* Called a few times a second; may be NULL. */
 

@@ -21,7 +21,8 @@ class LiveDeviceTest(CommandTest):
             time.sleep(0.005)
 
     def simulate(self, profile, *words, port="port", speed=10):
-        process = self.begin("simulate", profile, "--storage", f"{port}.img", "--serial", port, "--speed", speed, *words)
+        image = f"{port}.img"
+        process = self.begin("simulate", profile, "--storage", image, "--serial", port, "--speed", speed, *words)
         self.until((self.folder / port).exists)
         return process
 

@@ -174,7 +174,7 @@ uint64_t assert_file_is_stored(rig *r, const char *path, uint32_t id) {
     }
     assert_int_equal(status, VK_OK);
     assert_int_equal(count, size);
-    assert_true(size > 0 && memcmp(held, stored, size) == 0);
+    assert_true(held && size > 0 && memcmp(held, stored, size) == 0);
     free(held);
     free(stored);
     return size;

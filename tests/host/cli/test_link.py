@@ -26,8 +26,8 @@ class LinkTest(LiveDeviceTest):
             return 0
 
     def on_a_full_disk(self, room, *words):
-        done = subprocess.run([VITALKIT, *map(str, words)], cwd=self.folder, capture_output=True, text=True, timeout=500,
-                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+        done = subprocess.run([VITALKIT, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
+                              timeout=500, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room,) * 2))
         self.assertEqual(done.returncode, 1, done.stderr)
         self.assertRegex(done.stderr, r"make room[^\n]*\n$")
 
@@ -196,7 +196,8 @@ class Convert(LinkTest):
                 process.wait()
                 self.assertTrue(all(path.read_bytes() == whole[path.name] for path in self.files(f"{extension}/out")))
                 self.vitalkit(*words)
-                self.assertTrue({path.name: path.read_bytes() for path in (self.folder / extension / "out").iterdir()} == whole)
+                left = {path.name: path.read_bytes() for path in (self.folder / extension / "out").iterdir()}
+                self.assertTrue(left == whole)
 
 
 class Device(LinkTest):

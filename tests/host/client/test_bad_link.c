@@ -29,9 +29,8 @@ static uint64_t download_and_compare(phone *p) {
     size_t count = 0;
     vk_error error;
     vk_download download = {.folder = scratch_path("")};
-    if (!vk_source_list(&p->source, &list, &count, &error) ||
-        !vk_download_recording(&download, &p->source, &list[count - 1], &error))
-        fail_msg("%s", error.text);
+    assert_true(vk_source_list(&p->source, &list, &count, &error));
+    if (!vk_download_recording(&download, &p->source, &list[count - 1], &error)) fail_msg("%s", error.text);
     const uint64_t size = assert_file_is_stored(p->rig, download.path, list[count - 1].id);
     unlink(download.path);
     free(download.path);
@@ -182,7 +181,7 @@ static void nonsense_upsets_neither_end_for_good(void **state) {
     vk_client *client = &phone_open(p)->connection->client;
     rig_record(r, 10);
     for (int i = 0; i < 20000; i++) {
-        uint8_t packet[VK_PACKET_MOST_BYTES];
+        uint8_t packet[VK_PACKET_MOST_BYTES] = {0};
         if (!client->fetching) vk_client_fetch(client, &(vk_fetch){.id = 1, .until = VK_TO_THE_END});
         const size_t size = make_nonsense(&random, packet);
         if (packet[0] == VK_MESSAGE_BYE && i % 50) continue;
@@ -204,6 +203,6 @@ int main(void) {
                                        cmocka_unit_test(what_is_only_streamed_and_lost_is_told_and_shifts_no_time),
                                        cmocka_unit_test(after_a_power_cut_the_file_goes_on_as_the_store_does),
                                        cmocka_unit_test(nonsense_upsets_neither_end_for_good),
-cmocka_unit_test(a_change_is_made_once_however_often_it_is_repeated)};
+                                       cmocka_unit_test(a_change_is_made_once_however_often_it_is_repeated)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
