@@ -33,7 +33,9 @@ bool vk_has_limb_leads(const vk_page *page) {
 static void put_paper(const vk_page *page, const vk_trace *traces, size_t count, double from_s, bool is_strip) {
     const size_t rows = is_strip ? COLUMN_LEADS : count, columns = count / rows;
     const double seconds = (double)VK_ROW_S / (double)columns;
-    const double most_mm = is_strip ? ONE_PAGE_ROW_MM : fmin(PAGE_MM / (double)rows, TALLEST_ROW_MM);
+    /* A longer strip leaves less of its page. */
+    const double one_page_mm = ONE_PAGE_ROW_MM - (page->recording->duration_s > 2 * VK_ROW_S ? VK_SQUARE_MM : 0);
+    const double most_mm = is_strip ? one_page_mm : fmin(PAGE_MM / (double)rows, TALLEST_ROW_MM);
     vk_range range = {0, 0};
     size_t derived = 0;
     for (size_t i = 0; i < count; i++) {

@@ -14,6 +14,7 @@ enum {
     LEADS_MM = 75,        /* Of which the standard leads take this. */
     LOWEST_ROW_MM = 15,
     TYPICAL_TRIES = 64,
+    SETTLING_S = 10, /* Electrodes that were just touched still drift. */
     MOST_SYMPTOMS = 12,
     LEAD_IN_S = 2 /* Shown before an episode that is longer than the strip. */
 };
@@ -111,11 +112,12 @@ static double rate_around(const vk_results *results, double time_s) {
 /* A beat a minute away from the mean rate costs as much as two steps of noise. */
 double vk_typical_moment_s(const vk_results *results) {
     const double mean_bpm = vk_results_number(results, "ecg.heart_rate_bpm");
+    const double settled_s = fmin(SETTLING_S, results->recording->duration_s / 3);
     double best_s = results->recording->duration_s / 2, least = INFINITY;
     for (size_t i = 0; i < TYPICAL_TRIES && results->beat_count; i++) {
         const double time_s = results->beats[results->beat_count * i / TYPICAL_TRIES].time_s;
         const double cost = 2 * fabs(rate_around(results, time_s) - mean_bpm) + noise_around(results, time_s, true);
-        if (cost < least) least = cost, best_s = time_s;
+        if (cost < least && time_s >= settled_s) least = cost, best_s = time_s;
     }
     return best_s;
 }

@@ -85,6 +85,7 @@ static const char PRINT[] =
     "temperature{break-inside:auto}"
     ".paper,.paper svg{width:calc(var(--mm)*1mm)}.trace{stroke-width:.25mm}"
     ".scroll{overflow:visible}.brief{font-size:8.5pt}.brief section,.brief footer{margin-top:.7em}"
-    ".brief #findings dl{gap:.1em 1em}.brief figure{margin-top:.3em}}";
+    ".brief #findings dl{gap:.1em 1em}.brief figure,.brief .parts>div{margin-top:.3em}"
+    ".brief .figures{margin:.4em 0}}";
 
 void vk_put_style(FILE *file) { fprintf(file, "\n<style>%s\n%s\n%s\n%s</style>\n", TEXT, DRAWINGS, PHONE, PRINT); }
