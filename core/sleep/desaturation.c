@@ -7,6 +7,7 @@ enum {
     HIGHEST = 1000,
     STEEPEST_PER_S = 40, /* Blood cannot change faster: the probe moved. */
     DOUBT_S = 4,         /* Readings this close to a dropout are left out with it. */
+    SETTLING_S = 20,     /* An oximeter that was off for a minute needs longer. */
     LONGEST_HOLE_S = 15, /* A longer dropout could hide a fall, so the level is learnt anew. */
     BLOCK_S = 10,
     SHALLOWEST = 30,
@@ -80,7 +81,9 @@ void vk_desaturation_push(vk_desaturation *finder, int32_t time_s, int32_t satur
     if (!is_reading || vk_max(step, -step) > STEEPEST_PER_S * vk_min(time_s - finder->last.time_s, HIGHEST)) {
         while (finder->waiting_count > 0 && time_s - finder->waiting[finder->waiting_count - 1].time_s <= DOUBT_S)
             finder->waiting_count--;
-        finder->doubted_until_s = time_s + DOUBT_S;
+        bool was_long =
+            finder->before[0].saturation && time_s - finder->before[0].time_s > 4 * LONGEST_HOLE_S && !is_reading;
+        finder->doubted_until_s = time_s + (was_long ? SETTLING_S : DOUBT_S);
     }
     finder->last = (vk_saturation){time_s, is_reading ? saturation : 0};
     if (time_s <= finder->doubted_until_s) return;

@@ -59,13 +59,13 @@ static void set_figures(const night *seen, bool is_recorded) {
     set_figure(results, "oximetry.odi4_per_h", 3600 * seen->deep_falls / valid_s, 1, no_index);
 }
 
-static void analyse_saturation(vk_results *results, const vk_channel *channel, const vk_series *derived) {
+static void analyse_saturation(vk_results *results, const vk_channel *channel, vk_series derived) {
     night seen = {results, {results, .lowest = NAN, .highest = NAN}, .step_s = 0};
     if (channel)
         seen.readings =
             vk_gather_start(results, vk_results_trend(results, "spo2_pct") ? "recorded_spo2_pct" : "spo2_pct", 1);
     seen.readings.lowest_values = vk_results_add_trend(results, "lowest_spo2_pct", 1);
-    seen.step_s = channel ? fmax(1, round(channel->rate_hz)) / vk_channel_true_rate(channel) : derived->step;
+    seen.step_s = channel ? fmax(1, round(channel->rate_hz)) / vk_channel_true_rate(channel) : derived.step;
     seen.curve_count = (size_t)ceil(results->recording->duration_s / seen.step_s);
     seen.curve = vk_results_add_series(results, "oximetry", seen.curve_count, 0, seen.step_s);
     vk_desaturation finder;
@@ -74,8 +74,8 @@ static void analyse_saturation(vk_results *results, const vk_channel *channel, c
         vk_readings readings = {results->recording, channel, 1, 1, 100, .next = 0};
         while (vk_next_reading(&readings)) push(&finder, readings.time_s, readings.value);
     } else {
-        for (size_t i = 0; i < derived->count; i++)
-            push(&finder, derived->first + (double)i * derived->step, derived->values[i]);
+        for (size_t i = 0; i < derived.count; i++)
+            push(&finder, derived.first + (double)i * derived.step, derived.values[i]);
     }
     vk_desaturation_flush(&finder);
     set_figures(&seen, channel);
@@ -95,7 +95,8 @@ void vk_analyse_oximetry(vk_results *results) {
     const vk_channel *channel = vk_recording_find(results->recording, VK_KIND_SPO2, NULL);
     const vk_series *derived = vk_results_series(results, VK_SPO2_SERIES);
     if (channel || (derived && results->recording->duration_s >= SHORTEST_INDEX_S))
-        analyse_saturation(results, channel, derived);
+        analyse_saturation(results, channel,
+                           derived ? *derived : (vk_series){0}); /* Adding a series moves the others. */
     use_recorded_rate(results, VK_KIND_PULSE_RATE, "pulse_rate_bpm", "ppg.pulse_rate_bpm");
     use_recorded_rate(results, VK_KIND_HEART_RATE, "heart_rate_bpm", "ecg.heart_rate_bpm");
 }

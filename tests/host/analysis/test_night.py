@@ -27,7 +27,7 @@ class Oximetry(CommandTest):
         values[100:200], values[500:503], values[900:902], values[1300] = [0] * 100, [127] * 3, [71, 72], 92
         oximetry = self.night(values)["oximetry"]
         self.assertEqual([oximetry[key] for key in ("odi3_per_h", "mean_pct", "below_90_s")], [0, 96, 0])
-        self.assertAlmostEqual(oximetry["valid_s"], 4000 - 105 - 3 * 8, delta=2)
+        self.assertAlmostEqual(oximetry["valid_s"], 4000 - 105 - 3 * 8 - 16, delta=2)
 
     def test_no_index_from_too_little(self):
         self.assertIn("half an hour", self.night(dips(5, 10))["reasons"]["oximetry.odi3_per_h"])
