@@ -3,6 +3,7 @@
 #define VK_DEVICE_PARTS_H
 
 #include "firmware/device/analysers/heart.h"
+#include "firmware/device/analysers/pulse.h"
 #include "firmware/device/babe.h"
 #include "firmware/device/bluetooth.h"
 #include "firmware/device/dock.h"

@@ -6,7 +6,7 @@
 
 /* Each is VK_MISSING while it is unknown. The numbers are fixed: they travel in messages. */
 typedef enum {
-    VK_VITAL_HEART_RATE,  /* These are in thousandths of the unit that their name ends with. */
+    VK_VITAL_HEART_RATE, /* These are in thousandths of the unit that their name ends with. */
     VK_VITAL_RMSSD,
     VK_VITAL_PULSE_RATE,
     VK_VITAL_SPO2,
@@ -22,7 +22,7 @@ typedef enum {
     VK_VITAL_AF,          /* 1 or 0. */
     VK_VITAL_ECG_QUALITY, /* A vk_ecg_quality: why there is no heart rate. */
     VK_VITAL_LEADS_OFF,   /* Bit n: the recording's ECG lead n. */
-    VK_VITAL_PPG_QUALITY, /* Why there is no pulse rate. */
+    VK_VITAL_PPG_QUALITY, /* A vk_pulse_quality: why there is no pulse rate, or no SpO2. */
     VK_VITAL_ACTIVITY,
     VK_VITAL_POSTURE,
     VK_VITAL_WORN, /* 1 or 0. */

@@ -12,6 +12,7 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
     PART(heart, sizeof(vk_beats_lead))                                                                                 \
     PART(rhythm, 0)                                                                                                    \
+    PART(pulse, 0)                                                                                                     \
     PART(flash, 128 + 1024)                                                                                            \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \

@@ -13,6 +13,7 @@ static const vk_front_end front_end = {
     PART(heart, sizeof(vk_beats_lead))                                                                                 \
     PART(rhythm, 0)                                                                                                    \
     PART(variability, 0)                                                                                               \
+    PART(pulse, 0)                                                                                                     \
     PART(card, 512 + 8192, .optional = true)                                                                           \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \

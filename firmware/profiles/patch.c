@@ -5,6 +5,7 @@
     PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 180)                                                                  \
     PART(max30102, 0, .on_demand = true, .optional = true)                                                             \
     PART(spot_checks, VK_FEED_ROOM(2, 64), .every_s = 2400, .details = &vk_max30102_type)                              \
+    PART(pulse, 0)                                                                                                     \
     PART(battery, 0, .always = true, .every_s = 3600)                                                                  \
     PART(eeprom, 64 + 512)                                                                                             \
     PART(dock, 0)                                                                                                      \

@@ -11,6 +11,7 @@ static const vk_front_end front_end = {
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
     PART(heart, sizeof(vk_beats_lead))                                                                                 \
     PART(rhythm, 0)                                                                                                    \
+    PART(pulse, 0)                                                                                                     \
     PART(flash, 128 + 1024)                                                                                            \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \

@@ -94,6 +94,41 @@ static void the_beats_and_the_light_are_at_their_true_times(void **state) {
     }
 }
 
+static void it_works_out_the_pulse_rate_and_the_oxygen(void **state) {
+    (void)state;
+    static const vk_patient_phase script[] = {{.heart_rate_bpm = 96, .spo2_pct = 91}};
+    for (int i = 0; i < 2; i++) {
+        rig *r =
+            rig_new(wrists[i], &(rig_options){.patient = &(vk_patient_config){.seed = 4, VK_PATIENT_SCRIPT(script)}});
+        rig_run(r, 20);
+        const double origin_s = rig_record(r, 0), ratio = vk_patient_truth_at(&r->patient, origin_s + 5).ratio;
+        assert_near(r->results[VK_VITAL_PULSE_RATE] / 1000.0, rig_true_rate(r, origin_s + 3, origin_s + 10), 1.5);
+        assert_near(r->results[VK_VITAL_SPO2] / 1000.0, i == 0 ? 91 : 104 - 17 * ratio, 1);
+        assert_int_equal(r->announced[VK_PROGRESS_PEAKS_DONE] + r->announced[VK_PROGRESS_AUTOCORRELATION_DONE], 2);
+        assert_int_equal(r->announced[VK_PROGRESS_PULSE_NOT_VALID], 0);
+        assert_true(isnan(rig_vital(r, VK_VITAL_SPO2)));
+        rig_download(r);
+        rig_mark(r, VK_MARK_NOTE, "spo2_pct");
+
+        rig_set(r, "spo2_a", "0");
+        rig_set(r, "spo2_b", "-25000");
+        rig_set(r, "spo2_c", "110000");
+        rig_record(r, 0);
+        assert_near(r->results[VK_VITAL_SPO2] / 1000.0, 110 - 25 * ratio, 1);
+    }
+}
+
+static void a_finger_without_a_pulse_is_not_valid(void **state) {
+    (void)state;
+    static const vk_patient_phase script[] = {{.rhythm = VK_PATIENT_ASYSTOLE}};
+    rig *r = rig_new("band", &(rig_options){.patient = &(vk_patient_config){.seed = 1, VK_PATIENT_SCRIPT(script)}});
+    rig_record(r, 0);
+    assert_int_equal(r->announced[VK_PROGRESS_PULSE_NOT_VALID] + r->announced[VK_PROGRESS_ECG_NOT_VALID], 2);
+    assert_int_equal(r->results[VK_VITAL_PULSE_RATE], VK_MISSING);
+    assert_int_equal(r->results[VK_VITAL_SPO2], VK_MISSING);
+    assert_int_equal(r->results[VK_VITAL_HEART_RATE], VK_MISSING);
+}
+
 static void it_finds_atrial_fibrillation(void **state) {
     (void)state;
     static const vk_patient_phase af[] = {{.rhythm = VK_PATIENT_AF}};
@@ -273,6 +308,8 @@ int main(void) {
         cmocka_unit_test(without_a_finger_it_gives_up_and_stores_nothing),
         cmocka_unit_test(the_max30102_is_set_up_as_in_the_original),
         cmocka_unit_test(the_beats_and_the_light_are_at_their_true_times),
+        cmocka_unit_test(it_works_out_the_pulse_rate_and_the_oxygen),
+        cmocka_unit_test(a_finger_without_a_pulse_is_not_valid),
         cmocka_unit_test(it_finds_atrial_fibrillation),
         cmocka_unit_test(lead_1_is_in_millivolts_and_turned_over_for_the_right_wrist),
         cmocka_unit_test(runs_of_ones_from_the_fifo_are_left_out),

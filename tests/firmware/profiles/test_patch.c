@@ -31,6 +31,21 @@ static void it_records_72_h_by_itself_on_an_exact_grid(void **state) {
     assert_int_equal(r->device->state, VK_DEVICE_IDLE); /* In the dock it does not begin again. */
 }
 
+static void with_its_optical_sensor_it_keeps_pulse_and_oxygen_every_40_minutes_and_no_raw_light(void **state) {
+    (void)state;
+    rig *r = rig_new("patch", NULL);
+    const double origin_s = rig_record(r, 48 * HOUR_S);
+    assert_near((double)r->board.active_ns[VK_PIN_OPTICAL_SUPPLY] * 1e-9, 72 * 10.54, 1);
+    assert_int_equal(rig_download(r)->channel_count, 3);
+    assert_int_equal(rig_channel(r, "temperature")->count, 960);
+    assert_int_equal(rig_channel(r, "pulse_rate")->count, 72);
+    for (int i = 0; i < 72; i++) {
+        const double time_s = origin_s + 2400.0 * i;
+        assert_near(rig_value(r, "pulse_rate", 2400.0 * i), rig_true_rate(r, time_s + 3.5, time_s + 10.5), 2);
+        assert_near(rig_value(r, "spo2", 2400.0 * i), vk_patient_truth_at(&r->patient, time_s + 7).spo2_pct, 2);
+    }
+}
+
 static rig *glitching;
 static int glitches;
 
@@ -77,6 +92,7 @@ static void a_reset_loses_at_most_one_sample_and_keeps_the_grid(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_records_72_h_by_itself_on_an_exact_grid),
+        cmocka_unit_test(with_its_optical_sensor_it_keeps_pulse_and_oxygen_every_40_minutes_and_no_raw_light),
         cmocka_unit_test(a_reading_outside_10_to_45_degrees_is_taken_again),
         cmocka_unit_test(a_reset_loses_at_most_one_sample_and_keeps_the_grid),
     };
