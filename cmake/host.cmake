@@ -30,3 +30,7 @@ add_executable(vitalkit_cli ${cli_sources})
 set_target_properties(vitalkit_cli PROPERTIES OUTPUT_NAME vitalkit)
 target_link_libraries(vitalkit_cli PRIVATE vitalkit_host vitalkit_sim)
 vitalkit_strict(vitalkit_cli)
+
+foreach(part bluetooth linux signing)
+  include(cmake/${part}.cmake OPTIONAL)
+endforeach()

@@ -7,9 +7,6 @@
 #include "host/base/memory.h"
 #include "host/base/progress.h"
 
-#if __has_include("host/analysis/motion.h")
-#include "host/analysis/motion.h"
-#endif
 #include "host/analysis/af.h"
 #include "host/analysis/beats.h"
 #include "host/analysis/classes.h"
@@ -17,12 +14,11 @@
 #include "host/analysis/heart_rate.h"
 #include "host/analysis/intervals.h"
 #include "host/analysis/leads.h"
+#include "host/analysis/motion.h"
+#include "host/analysis/pulse.h"
 #include "host/analysis/variability.h"
 #include "host/analysis/verdict.h"
 #include "host/analysis/waves.h"
-#if __has_include("host/analysis/pulse.h")
-#include "host/analysis/pulse.h"
-#endif
 #if __has_include("host/analysis/oxygen.h")
 #include "host/analysis/oxygen.h"
 #endif
@@ -40,14 +36,9 @@ enum { MOST_ROWS = 4000000 };
 
 /* Each may use what those before it found. */
 static void (*const passes[])(vk_results *) = {
-#if __has_include("host/analysis/motion.h")
-    vk_analyse_motion,
-#endif
-    vk_analyse_beats,     vk_analyse_intervals, vk_analyse_classes,     vk_analyse_heart_rate, vk_analyse_waves,
-    vk_analyse_af,        vk_analyse_ectopy,    vk_analyse_variability, vk_analyse_leads,      vk_analyse_verdict,
-#if __has_include("host/analysis/pulse.h")
-    vk_analyse_pulse,
-#endif
+    vk_analyse_motion,      vk_analyse_beats,    vk_analyse_intervals,   vk_analyse_classes,
+    vk_analyse_heart_rate,  vk_analyse_waves,    vk_analyse_af,          vk_analyse_ectopy,
+    vk_analyse_variability, vk_analyse_leads,    vk_analyse_verdict,     vk_analyse_pulse,
 #if __has_include("host/analysis/oxygen.h")
     vk_analyse_oxygen,
 #endif
@@ -57,7 +48,7 @@ static void (*const passes[])(vk_results *) = {
 #if __has_include("host/analysis/pressure.h")
     vk_analyse_pressure,
 #endif
-    vk_analyse_apnea,     vk_analyse_oximetry,  vk_analyse_temperature,
+    vk_analyse_apnea,       vk_analyse_oximetry, vk_analyse_temperature,
 };
 
 static double choose_step(vk_recording *recording, double wanted_s) {
