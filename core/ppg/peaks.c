@@ -6,13 +6,13 @@
 
 enum {
     REFRACTORY = VK_PPG_SHORTEST_PERIOD - 1,
-    DICROTIC_REACH = 11, /* Samples: the reflected wave rises within 0.45 s of the pulse, */
+    DICROTIC_REACH = 10, /* Samples: the reflected wave rises within 0.4 s of the pulse, */
     DICROTIC_PCT = 60,   /* and less steeply than this. */
     SHAPE_BEFORE = 4,    /* A pulse's shape is taken from just before its foot to past its top. */
-    SHAPE_LENGTH = 13,
+    SHAPE_LENGTH = 11,
     LONGEST_RISE = 6 /* Either side of the steepest point. */
 };
-static const float LEAST_LIKENESS = 0.6f;
+static const float LEAST_LIKENESS = 0.45f;
 static const float SKIPPED = 1.65f; /* An interval this much longer than the median has lost a pulse. */
 
 static bool is_upstroke(const vk_ppg_wave *wave, int at) {

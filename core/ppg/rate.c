@@ -5,14 +5,18 @@
 #include "core/ppg/window.h"
 
 enum {
-    SMALL_PULSE = VK_PPG_USUAL_PEAK / 4,     /* An early beat's pulse is small, */
+    SMALL_PULSE = VK_PPG_USUAL_PEAK / 5,     /* An early beat's pulse is small, */
     ABOVE_NOISE = VK_PPG_USUAL_PEAK * 5 / 9, /* but in noise only the full ones stand out. */
-    FEWEST_INTERVALS = 2
+    FEWEST_INTERVALS = 2,
+    LARGEST_GROUP = 3
 };
 static const float LONGER_PERIOD_MARGIN = 1.35f; /* Every multiple of the period repeats too, so it must do better. */
 static const float AGREEMENT = 0.1f;             /* Of the period, for an even pulse. */
 static const float LEAST_COVER = 0.45f;          /* Of the window, by intervals between pulses. */
-static const float LEAST_EVIDENCE = 1.45f;
+static const float NOISY_LIKENESS = 0.4f; /* The mean over all peaks, below which the small ones are noise. */
+static const float CLEAN_LIKENESS = 0.8f, UNEVEN = 0.05f;
+static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f, COHERENCE_WEIGHT = 0.2f;
+static const float LEAST_EVIDENCE = 2, CHANCE = 6; /* A shorter window needs more. */
 
 vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
     vk_ppg_repeat repeat = {0, 0};
@@ -33,24 +37,35 @@ vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
     return repeat;
 }
 
-static vk_pulse_quality judge(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat,
-                              float coherence) {
-    const float cover = peaks->period * (float)peaks->intervals / (float)wave->count;
-    if (peaks->intervals < FEWEST_INTERVALS || cover < LEAST_COVER) return VK_PULSE_NO_PULSE;
-    const float evidence = peaks->likeness + repeat.strength + 0.4f * vk_clampf(wave->skew, 0, 1.2f);
-    if (evidence + 0.0f * coherence < LEAST_EVIDENCE) return VK_PULSE_NO_PULSE;
-    const bool agree = fabsf(repeat.period - peaks->period) <= AGREEMENT * peaks->period + peaks->spread;
-    return agree ? VK_PULSE_GOOD : VK_PULSE_DISAGREE;
+/* Pulses of noise are unlike each other, do not repeat, and fall as fast as they rise. A real pulse may fail in one of
+ * these, as an irregular one does in the second, but not in all. */
+static bool stands_out(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat, float coherence) {
+    const float count = (float)wave->count;
+    if (peaks->intervals < FEWEST_INTERVALS || peaks->period * (float)peaks->intervals < LEAST_COVER * count) return false;
+    const float evidence = LIKENESS_WEIGHT * peaks->likeness + repeat.strength +
+                           SKEW_WEIGHT * vk_clampf(wave->skew, 0, 1) + COHERENCE_WEIGHT * vk_maxf(coherence, 0);
+    return evidence >= LEAST_EVIDENCE + CHANCE / sqrtf(count);
+}
+
+/* How many pulses one period of the autocorrelation holds; 0 where the two disagree. Where every second or third beat
+ * is early, what repeats is the group. */
+static int pulses_per_repeat(const vk_ppg_peaks *peaks, vk_ppg_repeat repeat) {
+    const bool may_be_grouped = peaks->likeness >= CLEAN_LIKENESS && peaks->spread >= UNEVEN * peaks->period;
+    for (int pulses = 1; pulses <= (may_be_grouped ? LARGEST_GROUP : 1); pulses++)
+        if (fabsf(repeat.period / (float)pulses - peaks->period) <= AGREEMENT * peaks->period + peaks->spread / (float)pulses)
+            return pulses;
+    return 0;
 }
 
 void vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave, float coherence) {
+    vk_ppg_find_peaks(peaks, wave, SMALL_PULSE);
+    if (peaks->likeness * (float)peaks->intervals < NOISY_LIKENESS * (float)(peaks->count - 1))
+        vk_ppg_find_peaks(peaks, wave, ABOVE_NOISE);
     const vk_ppg_repeat repeat = vk_ppg_find_repeat(wave);
-    for (int lowest = SMALL_PULSE; lowest <= ABOVE_NOISE; lowest += ABOVE_NOISE - SMALL_PULSE) {
-        vk_ppg_find_peaks(peaks, wave, lowest);
-        reading->quality = judge(peaks, wave, repeat, coherence);
-        if (reading->quality != VK_PULSE_GOOD) continue;
-        reading->rate_bpm = 60 * VK_PPG_RATE_HZ / peaks->period;
-        reading->autocorrelation_bpm = 60 * VK_PPG_RATE_HZ / repeat.period;
-        return;
-    }
+    if (!stands_out(peaks, wave, repeat, coherence)) return;
+    const int pulses = pulses_per_repeat(peaks, repeat);
+    reading->quality = pulses > 0 ? VK_PULSE_GOOD : VK_PULSE_DISAGREE;
+    if (pulses == 0) return;
+    reading->rate_bpm = 60 * VK_PPG_RATE_HZ / peaks->period;
+    reading->autocorrelation_bpm = (float)(pulses * 60 * VK_PPG_RATE_HZ) / repeat.period;
 }
