@@ -158,9 +158,7 @@ static void take(analyser *self, const int32_t levels[COLOURS]) {
 
 vk_status vk_pulse_init(vk_pulse *pulse, const vk_pulse_config *config) {
     analyser *self = (analyser *)pulse;
-    if (config->rate_millihertz < VK_PULSE_LOWEST_RATE_HZ * 1000 ||
-        config->rate_millihertz > VK_PULSE_HIGHEST_RATE_HZ * 1000)
-        return VK_ERR_RATE;
+    if (!vk_is_ppg_rate(config->rate_millihertz)) return VK_ERR_RATE;
     if (!config->sink && !config->reading_sink) return VK_ERR_ARGUMENT;
     memset(self, 0, sizeof *self);
     self->config = *config;

@@ -14,6 +14,10 @@ enum {
     VK_PPG_FINE = 64        /* Places between samples are in these parts of one. */
 };
 
+static inline bool vk_is_ppg_rate(uint32_t rate_millihertz) {
+    return rate_millihertz >= VK_PULSE_LOWEST_RATE_HZ * 1000 && rate_millihertz <= VK_PULSE_HIGHEST_RATE_HZ * 1000;
+}
+
 /* One colour, oldest first. A step is a tiny float, which suits any converter in two bytes. */
 typedef struct {
     int32_t level; /* The newest sample. */
@@ -78,7 +82,8 @@ typedef struct {
 
 vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave);
 
-/* Finds the pulses of a wave that is the right way up, and gives a reading its quality and rates. */
+/* Finds the pulses of a wave that is the right way up, and gives a reading its rates if they
+ * agree. Where no pulse stands out, it leaves the reading's quality as it is. */
 void vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave, float coherence);
 
 /* ---- The light. ---- */
