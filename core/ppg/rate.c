@@ -13,7 +13,7 @@ enum {
 static const float LONGER_PERIOD_MARGIN = 1.35f; /* Every multiple of the period repeats too, so it must do better. */
 static const float AGREEMENT = 0.1f;             /* Of the period, for an even pulse. */
 static const float LEAST_COVER = 0.45f;          /* Of the window, by intervals between pulses. */
-static const float NOISY_LIKENESS = 0.4f; /* The mean over all peaks, below which the small ones are noise. */
+static const float NOISY_LIKENESS = 0.4f;        /* The mean over all peaks, below which the small ones are noise. */
 static const float CLEAN_LIKENESS = 0.8f, UNEVEN = 0.05f;
 static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f, COHERENCE_WEIGHT = 0.2f;
 static const float LEAST_EVIDENCE = 2, CHANCE = 6; /* A shorter window needs more. */
@@ -41,7 +41,8 @@ vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
  * these, as an irregular one does in the second, but not in all. */
 static bool stands_out(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat, float coherence) {
     const float count = (float)wave->count;
-    if (peaks->intervals < FEWEST_INTERVALS || peaks->period * (float)peaks->intervals < LEAST_COVER * count) return false;
+    if (peaks->intervals < FEWEST_INTERVALS || peaks->period * (float)peaks->intervals < LEAST_COVER * count)
+        return false;
     const float evidence = LIKENESS_WEIGHT * peaks->likeness + repeat.strength +
                            SKEW_WEIGHT * vk_clampf(wave->skew, 0, 1) + COHERENCE_WEIGHT * vk_maxf(coherence, 0);
     return evidence >= LEAST_EVIDENCE + CHANCE / sqrtf(count);
@@ -52,7 +53,8 @@ static bool stands_out(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_pp
 static int pulses_per_repeat(const vk_ppg_peaks *peaks, vk_ppg_repeat repeat) {
     const bool may_be_grouped = peaks->likeness >= CLEAN_LIKENESS && peaks->spread >= UNEVEN * peaks->period;
     for (int pulses = 1; pulses <= (may_be_grouped ? LARGEST_GROUP : 1); pulses++)
-        if (fabsf(repeat.period / (float)pulses - peaks->period) <= AGREEMENT * peaks->period + peaks->spread / (float)pulses)
+        if (fabsf(repeat.period / (float)pulses - peaks->period) <=
+            AGREEMENT * peaks->period + peaks->spread / (float)pulses)
             return pulses;
     return 0;
 }

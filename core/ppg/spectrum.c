@@ -6,13 +6,14 @@
 enum {
     LENGTH = VK_SPECTRUM_LENGTH,
     BINS = VK_SPECTRUM_BINS,
-    SHIFT = 2,  /* Each axis is offered early, on time and late by this many samples, so any phase can be fitted. */
+    SHIFT = 2, /* Each axis is offered early, on time and late by this many samples, so any phase can be fitted. */
     TERMS = 9,
     FITTED = LENGTH - 2 * SHIFT
 };
-static const float EMPHASIS = 0.8f; /* A high-pass at about 0.9 Hz: drift and breathing are far larger than the pulse. */
-static const float RIDGE = 0.02f;   /* Of the terms' mean power. */
-static const float QUIET_G = 0.02f; /* Movements below this explain nothing. */
+static const float EMPHASIS =
+    0.8f;                         /* A high-pass at about 0.9 Hz: drift and breathing are far larger than the pulse. */
+static const float RIDGE = 0.02f; /* Of the terms' mean power. */
+static const float QUIET_G = 0.02f;   /* Movements below this explain nothing. */
 static const float QUIET_POWER = 300; /* What a swing of about 0.2 g gives in its bin. */
 static const float COUNTS_PER_G = 1000 * VK_RESAMPLE_GAIN;
 

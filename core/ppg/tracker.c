@@ -13,9 +13,9 @@ enum {
     NEAR = 4,       /* Bins: a line's half width. */
     BATCH = 32
 };
-static const float CHANGE_ODDS = 0.58f;   /* Of each further bin of change in a step. */
-static const float JUMP_ODDS = 1e-6f;     /* Of any change at all, so that a lost track is found again. */
-static const float MOTION_PENALTY = 3;    /* What is left at the steps' own rate is likely theirs still. */
+static const float CHANGE_ODDS = 0.58f; /* Of each further bin of change in a step. */
+static const float JUMP_ODDS = 1e-6f;   /* Of any change at all, so that a lost track is found again. */
+static const float MOTION_PENALTY = 3;  /* What is left at the steps' own rate is likely theirs still. */
 static const float LEAST_LIKELIHOOD = 0.02f;
 static const float LEAST_BELIEF = 0.5f;
 static const float LEAST_SHARE = 0.22f, SHARE_MEMORY = 0.88f;
@@ -81,7 +81,8 @@ static void tell_oldest(vk_tracker *tracker) {
     }
     multiply(beliefs, step_at(tracker, tracker->told)->beliefs);
     const int best = highest(beliefs);
-    for (int bin = vk_max(best - NEAR, 0); bin <= vk_min(best + NEAR, BINS - 1); bin++) moment += beliefs[bin] * (float)bin;
+    for (int bin = vk_max(best - NEAR, 0); bin <= vk_min(best + NEAR, BINS - 1); bin++)
+        moment += beliefs[bin] * (float)bin;
     const float belief = sum_near(beliefs, best, NEAR);
     const vk_tracker_event event = {(tracker->told * HOP + VK_SPECTRUM_LENGTH / 2) * (1000000 / VK_PPG_RATE_HZ),
                                     belief >= LEAST_BELIEF && has_line(tracker),

@@ -69,7 +69,8 @@ static void compare_with_ecg(pass *self, double end_s) {
         self->compared_s += end_s - start_s;
         if (fabs(excess_pct) > DISAGREEMENT_PCT) {
             self->disagreeing_s += end_s - start_s;
-            extend(self->results, &self->disagreement, excess_pct < 0 ? "pulse_slower" : "pulse_faster", start_s, end_s);
+            extend(self->results, &self->disagreement, excess_pct < 0 ? "pulse_slower" : "pulse_faster", start_s,
+                   end_s);
         }
     }
     self->since_s = end_s;
@@ -103,7 +104,8 @@ static void take_part(pass *self, const vk_pulse_reading *reading, double from_s
 }
 
 static void take_reading(void *user, const vk_pulse_reading *reading) {
-    const double start_s = (double)reading->start_us / 1e6, length_s = (double)(reading->end_us - reading->start_us) / 1e6;
+    const double start_s = (double)reading->start_us / 1e6,
+                 length_s = (double)(reading->end_us - reading->start_us) / 1e6;
     const int parts = (int)ceil(length_s);
     for (int part = 0; part < parts; part++)
         take_part(user, reading, start_s + length_s * part / parts, start_s + length_s * (part + 1) / parts);
@@ -144,7 +146,8 @@ static void set_figures(pass *self) {
     const double duration_s = results->recording->duration_s;
     const char *reason = vk_main_refusal(&self->refusals);
     vk_gather_mean(&self->rates, results, "ppg.pulse_rate_bpm", 1, reason);
-    vk_results_set_number(results, "ppg.readable_pct", duration_s > 0 ? 100 * self->rates.covered_s / duration_s : 0, 1);
+    vk_results_set_number(results, "ppg.readable_pct", duration_s > 0 ? 100 * self->rates.covered_s / duration_s : 0,
+                          1);
     if (self->motion.seconds > 0) vk_results_set_number(results, "ppg.tracked_s", self->tracked_s, 0);
     if (self->compared_s > 0) vk_results_set_number(results, "ppg.disagreement_s", self->disagreeing_s, 0);
     if (self->rates.count > 0) reason = "the light is filtered or clipped, or the sensor was moving";

@@ -10,7 +10,7 @@ enum {
     AXES = 3,
     MOST_SAMPLES = VK_PULSE_HIGHEST_RATE_HZ + 2, /* In a second. */
     SHAKEN_MG = 100,                             /* RMS. A slow walk gives more, breathing and typing less. */
-    LEAD_IN_S = 40,                              /* The tracker starts this long before a movement, and ends after it. */
+    LEAD_IN_S = 40, /* The tracker starts this long before a movement, and ends after it. */
     LARGEST_MG = 100000
 };
 static const double LOWEST_RATE_HZ = 10;
@@ -28,7 +28,8 @@ typedef struct {
 static size_t read_axis(pass *self, const vk_channel *axis, size_t second, double *offset, double *span) {
     double ends[2];
     for (size_t end = 0; end < 2; end++)
-        ends[end] = vk_channel_sample(axis, vk_channel_time(self->light->main, (double)vk_light_second(self->light, second + end)));
+        ends[end] = vk_channel_sample(
+            axis, vk_channel_time(self->light->main, (double)vk_light_second(self->light, second + end)));
     const double first = floor(ends[0]), count_mg = 1000 * vk_channel_count_in(axis, "g");
     *offset = ends[0] - first;
     *span = fmin(fmax(ends[1] - ends[0], 0), MOST_SAMPLES - 3);
@@ -65,7 +66,8 @@ static void push_second(pass *self, size_t second) {
             const double place = offset + span * (double)i / (double)count;
             const int32_t *mg = &self->samples[(size_t)place];
             const bool is_known = mg[0] != VK_MISSING && mg[1] != VK_MISSING;
-            self->frames[i][1 + axis] = is_known ? mg[0] + (int32_t)((mg[1] - mg[0]) * (place - floor(place))) : VK_MISSING;
+            self->frames[i][1 + axis] =
+                is_known ? mg[0] + (int32_t)((mg[1] - mg[0]) * (place - floor(place))) : VK_MISSING;
         }
     }
     vk_tracker_push(&self->tracker, self->frames[0], count);
