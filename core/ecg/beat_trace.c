@@ -6,9 +6,11 @@
 #include "core/dsp/maths.h"
 
 enum {
-    LARGEST_STEP = 1 << 26,           /* Keeps the mains filter inside 31 bits. */
-    LAG = 3 * VK_ONE / 2,             /* Of the mains filter, in parts of a sample. */
-    BEND_REACH = 3,                   /* A bend needs this many later slopes. */
+    LARGEST_STEP = 1 << 26, /* Keeps the mains filter inside 31 bits. */
+    FINE = 1024,
+    TIE_STEEPNESS = 5,    /* A crest that is usually 1.2 times as tall as the trough times the beat alone. */
+    LAG = 3 * VK_ONE / 2, /* Of the mains filter, in parts of a sample. */
+    BEND_REACH = 3,       /* A bend needs this many later slopes. */
     LONGEST_BRIDGE = VK_TRACE_MS(24), /* A longer hole could hide a QRS, and may end at another offset. */
     MOST_LOST = VK_TICK / 4,          /* More in one tick make it missing. */
     FEWEST_RAILED = 3 * VK_TICK / 4,  /* Fewer are the clipped tip of a beat, which can still be read. */
@@ -167,6 +169,22 @@ VK_WIDE void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t re
     }
 }
 
+/* The centre of the heights near the tallest, in parts of a sample. Unlike the tallest's own place, it moves only a
+ * little when a little noise makes another the tallest. */
+static int32_t summit(const int32_t *heights, int32_t count, int32_t tallest) {
+    const int32_t scale = (FINE << 16) / tallest;
+    int32_t weights = 1, moment = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t above =
+            vk_max(vk_clamp(heights[i], vk_min(tallest, 0), vk_max(tallest, 0)) * scale - (FINE << 16) * 2 / 5, 0) >>
+            16;
+        const int32_t weight = above * above * above >> 16;
+        weights += weight;
+        moment += weight * i;
+    }
+    return (moment * VK_ONE + weights / 2) / weights;
+}
+
 VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity) {
     enum { SPAN = 2 * COMPLEX_REACH, MARGIN = 4, REACH = COMPLEX_REACH + MARGIN };
     int16_t slopes[2 * REACH];
@@ -175,16 +193,16 @@ VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int3
     for (size_t i = 0; i < 2 * REACH; i++) heights[i] = rise += slopes[i];
     /* Heights count from the straight line between the window's ends. */
     for (int32_t i = 0; i < 2 * REACH; i++) heights[i] -= rise * i / (2 * REACH);
-    size_t crest = REACH, trough = REACH;
+    int32_t crest = 1, trough = 1;
     for (size_t i = MARGIN; i < MARGIN + SPAN; i++) {
-        crest = heights[i] > heights[crest] ? i : crest;
-        trough = heights[i] < heights[trough] ? i : trough;
+        crest = vk_max(crest, heights[i]);
+        trough = vk_max(trough, -heights[i]);
     }
-    const bool is_crest = heights[crest] * (3 * VK_ONE + *polarity) >= -heights[trough] * (3 * VK_ONE - *polarity);
-    *polarity += ((is_crest ? VK_ONE : -VK_ONE) - *polarity) / 4;
-    /* The vertex of the parabola through the peak and its neighbours. */
-    const size_t peak = is_crest ? crest : trough;
-    const int32_t left = heights[peak - 1] - heights[peak], right = heights[peak + 1] - heights[peak];
-    const int32_t fraction = left + right == 0 ? 0 : VK_ONE / 2 * (left - right) / (left + right);
-    return ((int32_t)peak - REACH) * VK_ONE + vk_clamp(fraction, -VK_ONE / 2, VK_ONE / 2) - LAG;
+    const int32_t lean = FINE * (crest - trough) / (crest + trough);
+    const int32_t share =
+        vk_clamp(FINE / 2 + TIE_STEEPNESS * (lean + vk_clamp(*polarity, -FINE / 10, FINE / 10)) / 2, 0, FINE);
+    *polarity += (lean - *polarity) / 16;
+    const int32_t up = share > 0 ? summit(heights + MARGIN, SPAN, crest) : 0;
+    const int32_t down = share < FINE ? summit(heights + MARGIN, SPAN, -trough) : 0;
+    return down + (up - down) * share / FINE - COMPLEX_REACH * VK_ONE - LAG;
 }

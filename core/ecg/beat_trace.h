@@ -69,7 +69,7 @@ int32_t vk_trace_floor(const vk_beat_trace *trace, uint32_t at);
 void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int16_t *window);
 
 /* Where the complex at a position has its main peak, in VK_ONE parts of a sample from there, the filter's lag taken
- * off. Between a crest and a trough of like size, the sign of *polarity decides; it follows what was chosen. */
+ * off. Between a crest and a trough of like size it leans as *polarity does, which follows their sizes. */
 int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity);
 
 #endif

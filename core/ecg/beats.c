@@ -11,7 +11,8 @@ enum {
     AHEAD_TICKS = 9,
     LOUD = -5 * VK_ONE / 4, /* Octaves from a beat. */
     FULL_CLARITY = 8 * VK_ONE,
-    CLEARLY_BETTER = 3 * VK_ONE / 2 /* Leads peak at different times, so the one that times the beats seldom changes. */
+    GIVING_WAY = 10 * VK_ONE,
+    CLEARLY_BETTER = 3 * VK_ONE / 2 /* So that the best lead seldom changes. */
 };
 
 typedef struct {
@@ -110,11 +111,22 @@ static uint8_t noise_pct(int32_t clearance) {
     return (uint8_t)((100 - 50 * (octaves % VK_ONE) / VK_ONE) >> (octaves / VK_ONE));
 }
 
+/* Leads peak at different times, so the first that reads well times the beat. One gives way to the next by degrees:
+ * a near thing must not make the time jump. */
+static int32_t main_peak(const detector *d, const vk_beat_candidate *beat) {
+    int32_t peak = beat->main_peaks[beat->strongest_lead];
+    for (size_t i = d->config.lead_count; i-- > 0;) {
+        const int32_t standing = d->merits[i] - vk_min(d->merits[d->best_lead], 0) + GIVING_WAY / 2;
+        const int32_t share = vk_clamp(vk_min(beat->scores[i] + GIVING_WAY / 2, standing), 0, GIVING_WAY);
+        peak += (beat->main_peaks[i] - peak) * share / GIVING_WAY;
+    }
+    return peak;
+}
+
 static void report_beat(detector *d, const vk_beat_candidate *beat, int32_t score) {
     choose_lead(d, beat);
-    const size_t timing_lead = beat->scores[d->best_lead] > 0 ? d->best_lead : beat->strongest_lead;
     const int64_t position = d->position - ((uint32_t)d->position - beat->vote.at);
-    const int64_t time_us = position * SAMPLE_US + beat->main_peaks[timing_lead] * SAMPLE_US / VK_ONE;
+    const int64_t time_us = position * SAMPLE_US + main_peak(d, beat) * SAMPLE_US / VK_ONE;
     if (time_us < d->last_event_us || time_us - d->last_beat_us < SHORTEST_INTERVAL_US) return;
     emit(d, &(vk_beats_event){.kind = VK_BEATS_BEAT,
                               .time_us = time_us,

@@ -62,14 +62,15 @@ static const vk_channel *best_of(vk_recording *recording, const vk_channel *cons
 }
 
 /* Neighbouring leads share electrodes and fail together, so of many the best of each third is taken. The detector
- * keeps to the first until another is clearly better. */
+ * keeps to the first until another is clearly better; lead I stands first only by custom, and gives way to II. */
 static void choose_leads(vk_beat_feed *feed, const vk_channel *const *leads, size_t count) {
     feed->lead_count = count < VK_BEATS_MOST_LEADS ? count : VK_BEATS_MOST_LEADS;
     for (size_t i = 0; i < feed->lead_count; i++) {
         const size_t first = count * i / feed->lead_count, end = count * (i + 1) / feed->lead_count;
         const vk_channel *lead = best_of(feed->recording, leads + first, end - first);
         feed->leads[i] = lead;
-        if (is_lead_ii(lead)) feed->leads[i] = feed->leads[0], feed->leads[0] = lead;
+        if (is_lead_ii(lead) && strcasecmp(leads[0]->name, "I") == 0)
+            feed->leads[i] = feed->leads[0], feed->leads[0] = lead;
     }
 }
 
