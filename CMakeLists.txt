@@ -19,6 +19,7 @@ set_source_files_properties(firmware/device/catalogue.c PROPERTIES COMPILE_OPTIO
 
 if(VITALKIT_HOST)
   include(cmake/host.cmake)
+  include(cmake/exercise.cmake)
 endif()
 if(VITALKIT_TESTS)
   enable_testing()

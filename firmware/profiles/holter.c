@@ -1,4 +1,5 @@
 /* On the chest for days: three leads, respiration and motion, on a card. */
+/* Image: Cortex-M4F, 128 KB of flash, 40 KB of RAM, 3 million instructions a second. */
 #include "firmware/device/parts.h"
 
 #define PARTS(PART)                                                                                                    \

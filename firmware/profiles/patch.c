@@ -1,4 +1,5 @@
 /* On the chest for three days: the temperature every 3 minutes, and pulse rate and oxygen every 40. */
+/* Image: Cortex-M0+, 48 KB of flash, 8 KB of RAM, 0.5 million instructions a second. */
 #include "firmware/device/parts.h"
 
 #define PARTS(PART)                                                                                                    \

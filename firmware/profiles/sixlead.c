@@ -1,4 +1,5 @@
 /* Between the hands and an ankle: leads I and II on demand, from which the host derives the other four. */
+/* Image: Cortex-M4F, 96 KB of flash, 32 KB of RAM, 3 million instructions a second. */
 #include "firmware/device/parts.h"
 
 /* A gain of 400, into 23 bits and a sign of 2.5 V. The amplifiers clip at half of that. */

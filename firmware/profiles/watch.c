@@ -1,4 +1,5 @@
 /* On the wrist: lead I and the pulse of a finger, on demand. */
+/* Image: Cortex-M3, 64 KB of flash, 12 KB of RAM, 2 million instructions a second. */
 #include "firmware/device/parts.h"
 
 /* A gain of 5.016 x 150, into 12 bits of 3.3 V. */

@@ -129,10 +129,8 @@ int64_t vk_board_next_us(const vk_board *board) {
     return next_ns(board) == VK_NEVER_NS ? VK_NEVER_US : next_ns(board) / VK_NS_PER_US + 1;
 }
 
-bool vk_board_run_until(vk_board *board, vk_board_test *is_done, int64_t until_us) {
+static bool go_on_until(vk_board *board, vk_board_test *is_done, int64_t until_us) {
     const int64_t until_ns = ns_of(until_us);
-    board->step_ns = now_ns(board);
-    if (board->device) follow_cell(board);
     for (int64_t time_ns = next_ns(board); time_ns < until_ns && now_ns(board) < until_ns; time_ns = next_ns(board)) {
         board->chips.wiring.now_ns = vk_later(now_ns(board), time_ns);
         if (now_ns(board) >= board->fed_ns + WATCHDOG_NS) {
@@ -149,6 +147,14 @@ bool vk_board_run_until(vk_board *board, vk_board_test *is_done, int64_t until_u
     if (until_ns != VK_NEVER_NS) board->chips.wiring.now_ns = vk_later(now_ns(board), until_ns);
     return false;
 }
+
+bool vk_board_run_until(vk_board *board, vk_board_test *is_done, int64_t until_us) {
+    board->step_ns = now_ns(board);
+    if (board->device) follow_cell(board);
+    return go_on_until(board, is_done, until_us);
+}
+
+void vk_board_go_on(vk_board *board, int64_t until_us) { go_on_until(board, NULL, until_us); }
 
 void vk_board_run(vk_board *board, int64_t until_us) { vk_board_run_until(board, NULL, until_us); }
 

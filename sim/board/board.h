@@ -58,7 +58,10 @@ static inline int64_t vk_board_now_us(const vk_board *board) { return board->chi
 /* Up to that time or a little past it. It begins with a step, so the device may have been asked something before. */
 void vk_board_run(vk_board *board, int64_t until_us);
 
-/* Likewise, but stops as soon as `is_done` says so after a step. Returns whether it did. */
+/* Likewise, but without that first step. */
+void vk_board_go_on(vk_board *board, int64_t until_us);
+
+/* As vk_board_run, but stops as soon as `is_done` says so after a step. Returns whether it did. */
 typedef bool vk_board_test(const vk_board *board);
 bool vk_board_run_until(vk_board *board, vk_board_test *is_done, int64_t until_us);
 

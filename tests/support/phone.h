@@ -10,6 +10,7 @@ typedef struct {
     double loss;   /* Of packets on the radio; of bytes on the serial line, which are changed. */
     double stay_s; /* On average, between disconnections; 0 for none. */
     uint64_t seed;
+    bool unobtrusive; /* The device is stepped only when a real one would be, so that its work can be counted. */
 } phone_options;
 
 enum { PHONE_KEPT = 512 };

@@ -1,0 +1,13 @@
+/* Records a tape (firmware/ports/cortex-m/tape.h) of the simulated device in this program. */
+#ifndef VK_TESTS_RECORDER_H
+#define VK_TESTS_RECORDER_H
+
+/* Before the board is made. */
+void recorder_open(const char *path);
+
+/* The image will read its stopwatch here. */
+void recorder_lap(void);
+
+void recorder_close(void);
+
+#endif
