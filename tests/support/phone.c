@@ -77,7 +77,8 @@ static void pass_time(phone *p) {
         return;
     }
     if (p->options.mtu) vk_sim_radio_connect(&board->radio, &p->central);
-    const bool has_news = p->options.mtu ? board->radio.woke || !board->radio.peer.connected : board->line.to_device.count;
+    const bool has_news =
+        p->options.mtu ? board->radio.woke || !board->radio.peer.connected : board->line.to_device.count;
     (p->options.unobtrusive && !has_news ? vk_board_go_on : vk_board_run)(board, vk_board_now_us(board) + TICK_US);
     if (p->meanwhile) p->meanwhile(p);
 }

@@ -58,7 +58,8 @@ void vk_tape_say_time(int64_t time_us) {
 
 /* ---- Buses. What goes out is noted first, since the answer may take its place. ---- */
 
-static vk_status i2c(UNUSED void *user, uint8_t address, const uint8_t *out, size_t out_size, uint8_t *in, size_t in_size) {
+static vk_status i2c(UNUSED void *user, uint8_t address, const uint8_t *out, size_t out_size, uint8_t *in,
+                     size_t in_size) {
     call(I2C, address, (uint32_t)in_size);
     vk_tape_say_bytes(out, out_size);
     const vk_status status = ASK(bus, i2c, address, out, out_size, in, in_size);
@@ -158,8 +159,8 @@ static size_t write_serial(UNUSED void *user, const uint8_t *bytes, size_t size)
     return vk_tape_hear((uint32_t)ASK(serial, write, bytes, size));
 }
 
-static void advertise(UNUSED void *user, uint16_t interval_ms, const uint8_t *data, size_t size, const uint8_t *response,
-                      size_t response_size) {
+static void advertise(UNUSED void *user, uint16_t interval_ms, const uint8_t *data, size_t size,
+                      const uint8_t *response, size_t response_size) {
     call(ADVERTISE, 0, interval_ms);
     vk_tape_say_bytes(data, size);
     vk_tape_say_bytes(response, response_size);

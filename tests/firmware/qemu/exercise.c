@@ -7,11 +7,12 @@
 #include "firmware/device/parts.h"
 #include "host/base/memory.h"
 #include "host/client/live.h"
+#include "host/formats/formats.h"
 #include "sim/patient/scenarios.h"
 #include "tests/firmware/qemu/recorder.h"
 #include "tests/support/phone.h"
 
-enum { LAP_S = 10, LONG_S = 62 /* Enough beats to find atrial fibrillation. */, SHORT_S = 10 };
+enum { LAP_S = 10, LONG_S = 42 /* Enough beats to find atrial fibrillation. */, SHORT_S = 5 };
 
 static char **arguments;
 static double next_lap_s;
@@ -61,6 +62,20 @@ static void count_laps(phone *p) {
     recorder_lap();
 }
 
+/* The comparison must have something to compare. */
+static void check_findings(const char *path) {
+    vk_recording recording;
+    vk_error error;
+    size_t beats = 0, episodes = 0;
+    if (!vk_recording_open(&recording, path, &(vk_open_options){0}, &error)) fail_msg("%s", error.text);
+    for (size_t i = 0; i < recording.mark_count; i++) {
+        beats += recording.marks[i].kind == VK_MARK_BEAT;
+        episodes += strcmp(recording.marks[i].text, "(AFIB") == 0;
+    }
+    assert_true(beats > LONG_S && episodes > 0);
+    vk_recording_close(&recording);
+}
+
 static void record_live(phone *p) {
     static const volatile sig_atomic_t never = 0;
     vk_live live = {.path = scratch_path("live.vkr"), .duration_ms = LONG_S * 1000, .stop = &never};
@@ -69,7 +84,15 @@ static void record_live(phone *p) {
     if (!vk_live_record(&live, &p->source, &error)) fail_msg("%s", error.text);
     p->meanwhile = NULL;
     assert_true(live.is_whole);
-    if (has_part(p->rig, &vk_heart_type)) assert_true(p->rig->results[VK_VITAL_HEART_RATE] != 0);
+    if (has_part(p->rig, &vk_heart_type)) check_findings(live.path);
+}
+
+static void erase(phone *p) {
+    const vk_reply status = phone_ask(p, VK_ASK_STATUS, NULL);
+    const int64_t newest =
+        vk_reply_number(&status, VK_KEY_FIRST_RECORDING, 0) + vk_reply_number(&status, VK_KEY_RECORDINGS, 0) - 1;
+    assert_int_equal(phone_ask_number(p, VK_ASK_ERASE, VK_KEY_RECORDING, newest).status, VK_OK);
+    phone_listen(p, 3);
 }
 
 static void start(phone *p) {
@@ -88,7 +111,8 @@ static void set_sensors_fault(rig *r, vk_fault fault) {
         if (r->board.chips.models[hardware]) r->board.chips.models[hardware]->fault = fault;
 }
 
-/* An end that comes from deep within, by a request or a failure, makes the analysers give up their last events there. */
+/* An end that comes from deep within, by a request or a failure, makes the analysers give up their last events there.
+ */
 static void record_through_trouble(phone *p) {
     rig *r = p->rig;
     start(p);
@@ -121,8 +145,8 @@ static void download(phone *p) {
     size_t count = 0;
     vk_error error;
     assert_true(vk_source_list(&p->source, &list, &count, &error));
-    assert_int_equal(count, 3);
-    assert_int_equal(vk_source_fetch(&p->source, &list[2], (vk_fetch){0}, drop, NULL, &error), VK_OK);
+    assert_int_equal(count, 2);
+    assert_int_equal(vk_source_fetch(&p->source, &list[1], (vk_fetch){0}, drop, NULL, &error), VK_OK);
     free(list);
     if (!has_part(p->rig, &vk_dock_type)) return;
     phone_close(p);
@@ -143,11 +167,10 @@ static void exercise(void **state) {
     ask(p, VK_ASK_TEST);
     await(p, VK_DEVICE_IDLE);
     record_live(p);
+    erase(p);
     record_through_trouble(p);
     look_around(p);
     download(p);
-    ask(p, VK_ASK_ERASE);
-    phone_listen(p, 2);
     recorder_close();
 }
 

@@ -45,7 +45,8 @@ void vk_tape_say_bytes(const void *bytes, size_t size) { vk_tape_hear_bytes(byte
 
 /* ---- The linker's --wrap sends the board's calls of the firmware through here. ---- */
 
-#define WRAP(name) __typeof__(vk_##name) real_##name __asm__("__real_vk_" #name), taped_##name __asm__("__wrap_vk_" #name)
+#define WRAP(name)                                                                                                     \
+    __typeof__(vk_##name) real_##name __asm__("__real_vk_" #name), taped_##name __asm__("__wrap_vk_" #name)
 
 WRAP(device_init);
 WRAP(device_step);
