@@ -13,10 +13,10 @@ static void keep(void *user, const vk_af_event *event) {
 }
 
 /* Fills events with pairs of time and state, and returns how many. */
-int detect(int count, const int64_t *times_us, const bool *ventricular, int64_t *events) {
+int detect(int small, int count, const int64_t *times_us, const bool *ventricular, int64_t *events) {
     int64_t *next = events;
     vk_af af;
-    vk_af_init(&af, &(vk_af_config){.sink = keep, .user = &next});
+    (small ? vk_af_init_small : vk_af_init)(&af, &(vk_af_config){.sink = keep, .user = &next});
     for (int i = 0; i < count; i++)
         vk_af_push(&af, &(vk_af_beat){.time_us = times_us[i], .ventricular = ventricular[i]});
     vk_af_flush(&af);

@@ -1,9 +1,10 @@
 """Fits the beat detector's three networks and writes core/ecg/beat_networks.c.
 
-    /usr/bin/python3 training/beats.py --data FOLDER [--cross-validate]
+    /usr/bin/python3 training/beats.py --data FOLDER [--small] [--cross-validate]
 
 FOLDER holds mitdb, svdb, ludb, qtdb, cinc2017, noise and hard. With --cross-validate it writes nothing, and scores each
-half of the people with networks fitted on the other half.
+half of the people with networks fitted on the other half. With --small both are for the two networks of
+vk_beats_init_small, in core/ecg/beat_small_networks.c.
 """
 import argparse
 import json
@@ -23,6 +24,7 @@ from native import ROOT
 from trees import write_table
 
 NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((48, 16), (32, 16), (16, 16))
+SMALL_HIDDEN = (16, 16)
 CLIPS, UPDATES, FIRST_EFFORT = 16000, (40000, 16000, 5000), 0.1
 MATCH_S = 0.15
 
@@ -51,24 +53,25 @@ def fit_stage(detector: Detector, clips: list[Clip], stage: int, updates: int, r
         truth = label(asked_s, inputs, clip.beats_s, stage)
         rows.append(inputs[truth >= 0])
         answers.append(truth[truth >= 0])
-    detector.use(stage, network.fit(np.concatenate(rows), np.concatenate(answers), HIDDEN[stage], updates, random))
+    hidden = SMALL_HIDDEN if detector.small else HIDDEN[stage]
+    detector.use(stage, network.fit(np.concatenate(rows), np.concatenate(answers), hidden, updates, random))
 
 
-def fit_stages(maker: ClipMaker, effort: float) -> Detector:
+def fit_stages(maker: ClipMaker, effort: float, small: bool) -> Detector:
     """The rhythm network's inputs depend on its own past answers, so it is fitted again on those."""
-    detector, clips = Detector(), [maker.make() for _ in range(int(CLIPS * effort))]
-    for stage in (SHAPE, LIKENESS, RHYTHM, RHYTHM):
+    detector, clips = Detector(small), [maker.make() for _ in range(int(CLIPS * effort))]
+    for stage in (SHAPE, RHYTHM, RHYTHM) if small else (SHAPE, LIKENESS, RHYTHM, RHYTHM):
         fit_stage(detector, clips, stage, int(UPDATES[stage] * effort), maker.random)
     return detector
 
 
-def fit(data: Path, sources: dict[str, list[Source]], effort: float) -> Detector:
+def fit(data: Path, sources: dict[str, list[Source]], effort: float, small: bool) -> Detector:
     """A first, quick detector labels the strips that the second also learns from."""
     random = np.random.default_rng(1)
     noise = Noise(data, random)
-    first = fit_stages(ClipMaker(sources, noise), min(FIRST_EFFORT, effort / 4))
+    first = fit_stages(ClipMaker(sources, noise), min(FIRST_EFFORT, effort / 4), False)
     strips, noise.hand_held = read_strips(first, data / "cinc2017")
-    return fit_stages(ClipMaker({**sources, **strips}, noise), effort)
+    return fit_stages(ClipMaker({**sources, **strips}, noise), effort, small)
 
 
 def tally(detector: Detector, header: Path, lead_count: int) -> Counter:
@@ -97,12 +100,12 @@ def scored_records(data: Path) -> Iterator[tuple[str, str, Path, int]]:
             yield f"{name}, {lead_count} lead", header.stem.split("_")[name == "hard"], header, lead_count
 
 
-def cross_validate(data: Path, sources: dict[str, list[Source]], effort: float) -> None:
+def cross_validate(data: Path, sources: dict[str, list[Source]], effort: float, small: bool) -> None:
     totals: dict[str, Counter] = defaultdict(Counter)
     for half in (0, 1):
         fitted_on = {name: group[half::2] for name, group in sources.items()}
         seen = {origin.person for name in ("mitdb", "svdb") for origin in fitted_on[name]}
-        detector = fit(data, fitted_on, effort)
+        detector = fit(data, fitted_on, effort, small)
         for task, person, header, lead_count in scored_records(data):
             if person not in seen:
                 totals[task].update(tally(detector, header, lead_count))
@@ -111,11 +114,12 @@ def cross_validate(data: Path, sources: dict[str, list[Source]], effort: float) 
 
 
 def write(detector: Detector) -> None:
-    named = [(name, detector.networks[stage]) for stage, name in enumerate(NAMES)]
-    values = "".join(f"    {fitted.c_value(name)},\n" for name, fitted in named)
-    write_table(ROOT / "core/ecg/beat_networks.c", "training/beats.py", "core/ecg/beat_judge.h",
+    table = "beat_small_networks" if detector.small else "beat_networks"
+    named = [(NAMES[stage], fitted) for stage, fitted in detector.networks.items()]
+    values = "".join(f"    [VK_BY_{name.upper()}] = {fitted.c_value(name)},\n" for name, fitted in named)
+    write_table(ROOT / f"core/ecg/{table}.c", "training/beats.py", "core/ecg/beat_judge.h",
                 *(fitted.c_arrays(name) for name, fitted in named),
-                f"const vk_network vk_beat_networks[VK_BEAT_STAGES] = {{\n{values}}};\n")
+                f"const vk_network vk_{table}[VK_BEAT_STAGES] = {{\n{values}}};\n")
 
 
 def main() -> None:
@@ -123,12 +127,13 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--cross-validate", action="store_true")
     parser.add_argument("--effort", type=float, default=1, help="scales the numbers of clips and of updates")
+    parser.add_argument("--small", action="store_true")
     arguments = parser.parse_args()
     sources = read_sources(arguments.data)
     if arguments.cross_validate:
-        cross_validate(arguments.data, sources, arguments.effort)
+        cross_validate(arguments.data, sources, arguments.effort, arguments.small)
     else:
-        write(fit(arguments.data, sources, arguments.effort))
+        write(fit(arguments.data, sources, arguments.effort, arguments.small))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ MISSING = -2 ** 31
 class Detector:
     """The product's detector, with networks that can be changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, small: bool) -> None:
+        self.small = small
         steps = ("s", "_trace", "_shape", "_templates", "_likeness", "_rhythm", "_quality")
         self.library = Library("training/beats_probe.c", *(f"core/ecg/beat{step}.c" for step in steps),
                                *(f"core/dsp/{name}.c" for name in ("resample", "network", "maths")))
@@ -28,7 +29,8 @@ class Detector:
         totals, asked_ms, beats_ms = np.empty((3, room), np.int32)
         inputs = np.empty((room, width), np.int16)
         self.library.call("vk_probe_watch", stage, totals, asked_ms, inputs, beats_ms)
-        self.library.call("vk_probe_run", counts, len(counts), counts.size // len(counts), round(rate_hz * 1000))
+        self.library.call("vk_probe_run", int(self.small), counts, len(counts), counts.size // len(counts),
+                          round(rate_hz * 1000))
         return beats_ms[:totals[1]] / 1000, asked_ms[:totals[0]] / 1000, inputs[:totals[0]]
 
 

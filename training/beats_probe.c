@@ -6,6 +6,8 @@
 
 enum { ASKED, BEATS, UNREADABLE_MS };
 
+const vk_network vk_beat_networks[VK_BEAT_STAGES] = {0}, vk_beat_small_networks[VK_BEAT_STAGES] = {0};
+
 static vk_network networks[VK_BEAT_STAGES]; /* One without weights passes on the score before it. */
 static vk_beat_stage watched;
 static int32_t *totals, *asked_ms, *beats_ms;
@@ -25,8 +27,10 @@ void vk_probe_watch(int stage, int32_t *totals_out, int32_t *asked_out, int16_t 
     beats_ms = beats_out;
 }
 
-int32_t vk_beat_judge(vk_beat_stage stage, uint32_t at, const int16_t *inputs, int16_t *traits) {
+int32_t vk_beat_judge(const vk_network *built_in, vk_beat_stage stage, uint32_t at, const int16_t *inputs,
+                      int16_t *traits) {
     static const size_t widths[VK_BEAT_STAGES] = {VK_SHAPE_INPUTS, VK_LIKENESS_INPUTS, VK_RHYTHM_INPUTS};
+    (void)built_in;
     if (stage == watched) {
         memcpy(asked_inputs + (size_t)totals[ASKED] * widths[stage], inputs, widths[stage] * sizeof *inputs);
         asked_ms[totals[ASKED]++] = (int32_t)at * 1000 / VK_TRACE_HZ;
@@ -49,13 +53,13 @@ static void note_event(void *user, const vk_beats_event *event) {
         note_quality(event->quality, event->time_us);
 }
 
-void vk_probe_run(const int32_t *frames, int32_t count, int32_t lead_count, int32_t rate_millihertz) {
+void vk_probe_run(int small, const int32_t *frames, int32_t count, int32_t lead_count, int32_t rate_millihertz) {
     vk_beats beats;
     vk_beats_lead leads[VK_BEATS_MOST_LEADS];
     const vk_beats_config config = {(uint32_t)rate_millihertz, (size_t)lead_count, leads, .sink = note_event};
     totals[ASKED] = totals[BEATS] = totals[UNREADABLE_MS] = 0;
     unreadable_since_us = -1;
-    if (vk_beats_init(&beats, &config) != VK_OK) return;
+    if ((small ? vk_beats_init_small : vk_beats_init)(&beats, &config) != VK_OK) return;
     vk_beats_push(&beats, frames, (size_t)count);
     vk_beats_flush(&beats);
     note_quality(VK_ECG_READABLE, count * INT64_C(1000000000) / rate_millihertz);

@@ -3,7 +3,7 @@ from typing import Iterator
 
 import numpy as np
 
-INPUTS, UNITS = 16, 32
+INPUTS, UNITS, FEW_UNITS = 16, 32, 12
 ONE, WEIGHT_ONE = 4096, 64
 STREAMS, STEPS = 128, 48  # Of a batch. Each stream goes on where it left off in the batch before.
 LEARNING_RATE, DECAY = 0.01, 0.03
@@ -18,22 +18,22 @@ def _rounded(weights: np.ndarray) -> np.ndarray:
 def _gradient(weights: np.ndarray, units: np.ndarray, batch: Batch) -> np.ndarray:
     """Of the cross-entropy. Weights are [source, gates + targets + the two answers]. Moves `units` on."""
     inputs, goes_on, truth, importance = batch
-    steps, streams = goes_on.shape[:2]
+    (steps, streams), count = goes_on.shape[:2], units.shape[1]
     cell, answer = np.ascontiguousarray(weights[:, :-2]), weights[:, -2:]
-    before = np.concatenate([inputs, np.empty((steps, streams, UNITS), np.float32)], axis=2)
+    before = np.concatenate([inputs, np.empty((steps, streams, count), np.float32)], axis=2)
     after = before.copy()
-    slopes = np.empty((steps, streams, 2 * UNITS), np.float32)
-    kept = np.empty((steps, streams, UNITS), np.float32)
+    slopes = np.empty((steps, streams, 2 * count), np.float32)
+    kept = np.empty((steps, streams, count), np.float32)
     for step in range(steps):
         units *= goes_on[step]
         before[step, :, INPUTS:] = units
         sums = np.minimum(np.maximum(before[step] @ cell, -2), 2)
         quarter = np.abs(sums) / 4
         squashed, slope = sums * (1 - quarter), 1 - 2 * quarter
-        gate, distance = (1 + squashed[:, :UNITS]) / 2, squashed[:, UNITS:] - units
+        gate, distance = (1 + squashed[:, :count]) / 2, squashed[:, count:] - units
         units += gate * distance
         after[step, :, INPUTS:], kept[step] = units, 1 - gate
-        slopes[step, :, :UNITS], slopes[step, :, UNITS:] = slope[:, :UNITS] * distance / 2, slope[:, UNITS:] * gate
+        slopes[step, :, :count], slopes[step, :, count:] = slope[:, :count] * distance / 2, slope[:, count:] * gate
 
     errors = (0.5 + 0.5 * np.tanh(after @ answer / 2) - truth) * importance
     from_answers, backwards = errors @ answer[INPUTS:].T, cell[INPUTS:].T.copy()
@@ -46,17 +46,18 @@ def _gradient(weights: np.ndarray, units: np.ndarray, batch: Batch) -> np.ndarra
 
 
 def _initialiser(weights: np.ndarray) -> str:
+    count = len(weights) - INPUTS
     rows = ["{" + ",".join(map(str, row)) + "}" for row in _rounded(weights).astype(int).T]
-    gates, targets = ("{\n" + ",\n".join(rows[first:first + UNITS]) + "}" for first in (0, UNITS))
+    gates, targets = ("{\n" + ",\n".join(rows[first:first + count]) + "}" for first in (0, count))
     return "{" + ",\n".join([gates, targets, *rows[-2:]]) + "}"
 
 
-def fit(batches: Iterator[Batch], updates: int, random: np.random.Generator) -> str:
-    """Adam, on weights that are rounded as the product's are. Returns the C initialiser of a vk_recurrent."""
-    weights = random.normal(0, 0.12, (INPUTS + UNITS, 2 * UNITS + 2)).astype(np.float32)
-    weights[0, :UNITS] = np.linspace(-1.6, 0.8, UNITS)  # Memories from long to short.
+def fit(batches: Iterator[Batch], updates: int, random: np.random.Generator, count: int = UNITS) -> str:
+    """Adam, on weights that are rounded as the product's are. Returns the C initialiser of a network of `count` units."""
+    weights = random.normal(0, 0.12, (INPUTS + count, 2 * count + 2)).astype(np.float32)
+    weights[0, :count] = np.linspace(-1.6, 0.8, count)  # Memories from long to short.
     mean, square = np.zeros_like(weights), np.zeros_like(weights)
-    units = np.zeros((STREAMS, UNITS), np.float32)
+    units = np.zeros((STREAMS, count), np.float32)
     for update, batch in zip(range(1, updates + 1), batches):
         gradient = _gradient(_rounded(weights) / WEIGHT_ONE, units, batch)
         gradient /= np.sqrt(np.linalg.norm(gradient)) + 1e-6  # Tames the rare batch that explodes.

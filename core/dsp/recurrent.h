@@ -20,6 +20,15 @@ typedef struct {
     int8_t newest[VK_RECURRENT_SOURCES], lagged[VK_RECURRENT_SOURCES];
 } vk_recurrent;
 
+/* The same with fewer units, for a processor with little flash. */
+enum { VK_RECURRENT_FEW_UNITS = 12, VK_RECURRENT_FEW_SOURCES = VK_RECURRENT_INPUTS + VK_RECURRENT_FEW_UNITS };
+
+typedef struct {
+    int8_t gates[VK_RECURRENT_FEW_UNITS][VK_RECURRENT_FEW_SOURCES];
+    int8_t targets[VK_RECURRENT_FEW_UNITS][VK_RECURRENT_FEW_SOURCES];
+    int8_t newest[VK_RECURRENT_FEW_SOURCES], lagged[VK_RECURRENT_FEW_SOURCES];
+} vk_small_recurrent;
+
 typedef struct {
     int32_t newest, lagged;
 } vk_recurrent_odds;
@@ -27,5 +36,8 @@ typedef struct {
 /* The units begin as 0. No input can make it overflow. */
 vk_recurrent_odds vk_recurrent_step(const vk_recurrent *network, int16_t units[VK_RECURRENT_UNITS],
                                     const int16_t inputs[VK_RECURRENT_INPUTS]);
+
+/* Likewise for either kind of network, by its number of units. */
+vk_recurrent_odds vk_recurrent_step_any(const void *network, int unit_count, int16_t *units, const int16_t *inputs);
 
 #endif

@@ -18,10 +18,18 @@ enum {
     LONGEST_DOUBT = VK_AF_LONGEST_DELAY - VK_AF_LAG
 };
 
-vk_status vk_af_init(vk_af *af, const vk_af_config *config) {
+static vk_status init(vk_af *af, const vk_af_config *config, const void *network, uint8_t unit_count) {
     if (af == NULL || config == NULL) return VK_ERR_ARGUMENT;
-    *af = (vk_af){.config = *config};
+    *af = (vk_af){.config = *config, .network = network, .unit_count = unit_count};
     return VK_OK;
+}
+
+vk_status vk_af_init(vk_af *af, const vk_af_config *config) {
+    return init(af, config, &vk_af_network, VK_RECURRENT_UNITS);
+}
+
+vk_status vk_af_init_small(vk_af *af, const vk_af_config *config) {
+    return init(af, config, &vk_af_small_network, VK_RECURRENT_FEW_UNITS);
 }
 
 vk_af_state vk_af_current(const vk_af *af) { return af->state; }
@@ -60,7 +68,7 @@ static void judge_oldest(vk_af *af, int32_t interval_odds) {
 static void add_interval(vk_af *af, const vk_af_beat *beat) {
     int16_t inputs[VK_RECURRENT_INPUTS];
     vk_af_describe(&af->history, (int32_t)(beat->time_us - af->last_beat_us) / 1000, beat->ventricular, inputs);
-    const vk_recurrent_odds odds = vk_recurrent_step(&vk_af_network, af->units, inputs);
+    const vk_recurrent_odds odds = vk_recurrent_step_any(af->network, af->unit_count, af->units, inputs);
     af->latest_odds = odds.newest;
     if (af->waiting_count == VK_AF_LAG) judge_oldest(af, odds.lagged);
     const int slot = (af->first_waiting + af->waiting_count++) % VK_AF_LAG;
@@ -85,6 +93,6 @@ vk_af_state vk_af_flush(vk_af *af) {
     }
     const vk_af_state last = af->state;
     if (last != VK_AF_UNKNOWN) change(af, VK_AF_UNKNOWN, af->last_interval_end_us);
-    *af = (vk_af){.config = af->config};
+    *af = (vk_af){.config = af->config, .network = af->network, .unit_count = af->unit_count};
     return last;
 }

@@ -16,5 +16,6 @@ enum {
 void vk_af_describe(vk_af_history *history, int32_t interval_ms, bool ventricular, int16_t inputs[VK_RECURRENT_INPUTS]);
 
 extern const vk_recurrent vk_af_network;
+extern const vk_small_recurrent vk_af_small_network;
 
 #endif

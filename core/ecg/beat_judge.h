@@ -17,10 +17,12 @@ enum {
     VK_CERTAIN = 12 * VK_ONE   /* A higher score means no more. */
 };
 
-extern const vk_network vk_beat_networks[VK_BEAT_STAGES];
+/* The small detector has no second look, and so no network for it. */
+extern const vk_network vk_beat_networks[VK_BEAT_STAGES], vk_beat_small_networks[VK_BEAT_STAGES];
 
 /* The log odds that the peak at a position is a beat. */
-int32_t vk_beat_judge(vk_beat_stage stage, uint32_t at, const int16_t *inputs, int16_t *traits);
+int32_t vk_beat_judge(const vk_network *networks, vk_beat_stage stage, uint32_t at, const int16_t *inputs,
+                      int16_t *traits);
 
 /* Inputs are held to a few units, so that no extreme can outvote the rest. */
 static inline int16_t vk_held(int32_t value) { return (int16_t)vk_clamp(value, -4 * VK_ONE, 4 * VK_ONE); }

@@ -8,6 +8,7 @@ enum {
     REPEATED = 5 * VK_ONE / 4, /* A lighter template may hold nothing but the peak itself. */
     SIDE_TICKS = 8,
     CLARITY_FADING = VK_ONE / 4, /* A tick: a lead that shows no beat loses its say in about five seconds. */
+    TRAIT_STEP = VK_ONE / 32,
     SURE = 2 * VK_ONE
 };
 
@@ -68,26 +69,34 @@ static int16_t *describe_side(const vk_beat_lead *lead, const vk_beat_peak *peak
     return input;
 }
 
-static vk_beat_vote judge_peak(vk_beat_lead *lead, const vk_beat_peak *peak) {
-    const int32_t floor = vk_trace_floor(&lead->trace, peak->at);
-    vk_beat_vote vote = {.at = peak->at, .clearance = (int16_t)(peak->level - floor)};
+static size_t traits_of(const vk_beat_lead *lead, const vk_beat_peak *peak) {
+    return (lead->first_traits + (size_t)(peak - lead->peaks)) % VK_LEAD_PEAKS;
+}
+
+void vk_likeness_remember(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits, const int16_t *middle) {
+    uint8_t *kept = lead->traits[traits_of(lead, peak)];
+    for (size_t i = 0; i < VK_BEAT_TRAITS; i++) kept[i] = (uint8_t)vk_min(traits[i] / TRAIT_STEP, UINT8_MAX);
+    if (peak->score > 0)
+        vk_templates_learn(lead->templates, middle - VK_TEMPLATE_REACH, peak->level, vk_beat_chance(peak->score));
+}
+
+void vk_likeness_judge(const vk_beat_lead *lead, const vk_beat_peak *peak, vk_beat_vote *vote) {
     int16_t inputs[VK_LIKENESS_INPUTS], traits[VK_BEAT_TRAITS], *input = inputs;
     *input++ = vk_score_input(peak->score);
-    for (size_t i = 0; i < VK_BEAT_TRAITS; i++) *input++ = (int16_t)(4 * peak->traits[i]);
-    input = describe_templates(lead, peak, &vote, input);
+    for (size_t i = 0; i < VK_BEAT_TRAITS; i++) *input++ = (int16_t)(4 * lead->traits[traits_of(lead, peak)][i]);
+    input = describe_templates(lead, peak, vote, input);
     input = describe_side(lead, peak, 1, describe_side(lead, peak, -1, input));
     int32_t total_weight = VK_ONE;
     for (size_t i = 0; i < VK_TEMPLATES; i++) total_weight += lead->templates[i].weight;
     const vk_beat_template *usual = vk_templates_usual(lead->templates);
     *input++ = vk_held(2 * VK_ONE * usual->weight / total_weight - VK_ONE);
     *input++ = vk_held(peak->level - lead->clutter - VK_ONE);
-    *input++ = vk_held(vote.clearance / 2 - VK_ONE);
+    *input++ = vk_held(vote->clearance / 2 - VK_ONE);
     *input++ = vk_held(4 * lead->doubt);
     *input++ = (int16_t)(lead->beat_level == 0 ? VK_ONE : 0);
     *input++ = vk_held(lead->beat_level == 0 ? 0 : peak->level - lead->beat_level);
     *input = vk_held(lead->old_doubt / 4);
-    vote.score = (int16_t)vk_beat_judge(VK_BY_LIKENESS, peak->at, inputs, traits);
-    return vote;
+    vote->score = (int16_t)vk_beat_judge(lead->judges->networks, VK_BY_LIKENESS, peak->at, inputs, traits);
 }
 
 size_t vk_lead_vote(vk_beat_lead *lead, vk_beat_vote votes[VK_TICK_PEAKS]) {
@@ -96,7 +105,11 @@ size_t vk_lead_vote(vk_beat_lead *lead, vk_beat_vote votes[VK_TICK_PEAKS]) {
     size_t count = 0;
     for (const vk_beat_peak *peak = lead->peaks; peak < lead->peaks + lead->peak_count; peak++) {
         if (peak->at - start >= VK_TICK) continue;
-        vk_beat_vote vote = judge_peak(lead, peak);
+        vk_beat_vote vote = {.at = peak->at,
+                             .score = peak->score,
+                             .size = vk_held(lead->beat_level ? peak->level - lead->beat_level : 0),
+                             .clearance = (int16_t)(peak->level - vk_trace_floor(&lead->trace, peak->at))};
+        if (lead->judges->look_again) lead->judges->look_again(lead, peak, &vote);
         if (peak->score > SURE && vote.score > 2 * SURE)
             lead->beat_level += (peak->level - lead->beat_level) / (lead->beat_level ? 4 : 1);
         if (vote.score <= VK_HOPELESS) continue;

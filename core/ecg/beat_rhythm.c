@@ -182,7 +182,8 @@ static void remember(vk_beat_rhythm *rhythm, const vk_beat_vote *vote, int32_t s
     rhythm->best_refused = 0;
 }
 
-int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, int32_t blind_ticks, vk_beat_candidate *decided) {
+int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, const vk_network *networks, int32_t blind_ticks,
+                         vk_beat_candidate *decided) {
     *decided = rhythm->candidates[0];
     const vk_beat_vote *vote = &decided->vote;
     if (vote->at - rhythm->last.at >= LONGEST_INTERVAL) rhythm->has_last = false;
@@ -196,7 +197,7 @@ int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, int32_t blind_ticks, vk_beat_ca
         *input++ = vk_held(abs(vote->score) / 4);
         *input++ = vk_held(vote->score);
         *input = vk_held(abs(vote->size));
-        score = vk_beat_judge(VK_BY_RHYTHM, vote->at, inputs, traits);
+        score = vk_beat_judge(networks, VK_BY_RHYTHM, vote->at, inputs, traits);
     }
     remember(rhythm, vote, since, score);
     memmove(rhythm->candidates, rhythm->candidates + 1, --rhythm->candidate_count * sizeof *rhythm->candidates);

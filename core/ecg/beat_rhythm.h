@@ -39,6 +39,7 @@ void vk_rhythm_join_votes(vk_beat_rhythm *rhythm, uint32_t from, const int32_t *
 
 /* Takes out the oldest candidate and returns the log odds that it is a beat; above 0 it is remembered as one.
  * blind_ticks is how many of the ticks after it hold no signal. */
-int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, int32_t blind_ticks, vk_beat_candidate *decided);
+int32_t vk_rhythm_decide(vk_beat_rhythm *rhythm, const vk_network *networks, int32_t blind_ticks,
+                         vk_beat_candidate *decided);
 
 #endif

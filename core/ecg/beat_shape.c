@@ -17,8 +17,7 @@ enum {
     LOWEST_LEVEL = 5 * VK_ONE,    /* A bend of two counts: below it a converter's own steps look like beats. */
     CLUTTER_FADING = VK_ONE / 48, /* A tick: an octave in six seconds. */
     STORM = 2 * VK_ONE, /* Clutter so far above the beats, and above all of the last 1.7 s, was a storm that is over. */
-    KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160),
-    TRAIT_STEP = VK_ONE / 32
+    KEPT = VK_LIKENESS_AGE + VK_TRACE_MS(1160)
 };
 _Static_assert(FINE + COARSE + RIVALS + PAST == VK_SHAPE_INPUTS, "every input is filled");
 
@@ -64,14 +63,13 @@ static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
         const int32_t level = loudest(&lead->trace, peak->at - (i + 2) * PAST_TICKS * VK_TICK, PAST_TICKS);
         *input++ = vk_held((level - peak->level) / 2);
     }
-    peak->score = (int16_t)vk_beat_judge(VK_BY_SHAPE, peak->at, inputs, traits);
-    for (size_t i = 0; i < VK_BEAT_TRAITS; i++) peak->traits[i] = (uint8_t)vk_min(traits[i] / TRAIT_STEP, UINT8_MAX);
+    peak->score = (int16_t)vk_beat_judge(lead->judges->networks, VK_BY_SHAPE, peak->at, inputs, traits);
 
     const int32_t chance = vk_beat_chance(peak->score);
     lead->doubt += (4 * vk_min(chance, VK_ONE - chance) - lead->doubt) / 16;
     lead->old_doubt += (16 * lead->doubt - lead->old_doubt) / 64;
     if (peak->score < -VK_ONE && peak->level > lead->clutter) lead->clutter += (peak->level - lead->clutter) / 2;
-    if (peak->score > 0) vk_templates_learn(lead->templates, window + REACH - VK_TEMPLATE_REACH, peak->level, chance);
+    if (lead->judges->remember) lead->judges->remember(lead, peak, traits, window + REACH);
 }
 
 static void forget_old_peaks(vk_beat_lead *lead) {
@@ -79,6 +77,7 @@ static void forget_old_peaks(vk_beat_lead *lead) {
     while (old < lead->peak_count && lead->trace.now - lead->peaks[old].at > KEPT) old++;
     if (old == 0) return;
     lead->peak_count = (uint8_t)(lead->peak_count - old);
+    lead->first_traits = (uint8_t)((lead->first_traits + old) % VK_LEAD_PEAKS);
     memmove(lead->peaks, lead->peaks + old, lead->peak_count * sizeof *lead->peaks);
 }
 

@@ -17,6 +17,7 @@ enum {
 
 typedef struct {
     vk_beats_config config;
+    const vk_beat_judges *judges;
     vk_beat_rhythm rhythm;
     vk_beat_quality judge;
     int64_t position;      /* After the newest tick; unlike the leads' own, it never wraps. */
@@ -32,10 +33,13 @@ typedef struct {
 
 _Static_assert(sizeof(detector) <= sizeof(vk_beats), "the public type has room");
 _Static_assert(sizeof(vk_beat_lead) <= sizeof(vk_beats_lead), "the public type has room");
+_Static_assert(offsetof(vk_beat_lead, templates) <= VK_BEATS_SMALL_LEAD_BYTES, "the public size has room");
 
-static vk_beat_lead *lead_of(const detector *d, size_t lead) { return (vk_beat_lead *)&d->config.leads[lead]; }
+static vk_beat_lead *lead_of(const detector *d, size_t lead) {
+    return (vk_beat_lead *)((unsigned char *)d->config.leads + lead * d->judges->lead_size);
+}
 
-vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config) {
+static vk_status init(vk_beats *beats, const vk_beats_config *config, const vk_beat_judges *judges) {
     if (!config->sink || !config->leads || config->lead_count < 1 || config->lead_count > VK_BEATS_MOST_LEADS)
         return VK_ERR_ARGUMENT;
     if (config->rate_millihertz < VK_BEATS_LOWEST_RATE_HZ * 1000 ||
@@ -43,15 +47,28 @@ vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config) {
         return VK_ERR_RATE;
     detector *d = (detector *)beats;
     *d = (detector){.config = *config,
+                    .judges = judges,
                     .end_us = INT64_MAX,
                     .last_event_us = -1,
                     .last_beat_us = -SHORTEST_INTERVAL_US,
                     .follows_gap = true};
     for (size_t i = 0; i < config->lead_count; i++) {
-        memset(lead_of(d, i), 0, sizeof(vk_beat_lead));
+        memset(lead_of(d, i), 0, judges->lead_size);
+        lead_of(d, i)->judges = judges;
         vk_trace_init(&lead_of(d, i)->trace, config);
     }
     return VK_OK;
+}
+
+vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config) {
+    static const vk_beat_judges judges = {vk_beat_networks, sizeof(vk_beats_lead), vk_likeness_remember,
+                                          vk_likeness_judge};
+    return init(beats, config, &judges);
+}
+
+vk_status vk_beats_init_small(vk_beats *beats, const vk_beats_config *config) {
+    static const vk_beat_judges judges = {.networks = vk_beat_small_networks, .lead_size = VK_BEATS_SMALL_LEAD_BYTES};
+    return init(beats, config, &judges);
 }
 
 static void collect_votes(detector *d) {
@@ -144,7 +161,7 @@ static void decide_tick(detector *d) {
     report_quality(d, vk_quality_judge(&d->judge, &view, &d->rhythm), start * SAMPLE_US);
     while (d->rhythm.candidate_count > 0 && (int32_t)(d->rhythm.candidates[0].vote.at - (uint32_t)start) < VK_TICK) {
         vk_beat_candidate candidate;
-        const int32_t score = vk_rhythm_decide(&d->rhythm, view.blind_ticks, &candidate);
+        const int32_t score = vk_rhythm_decide(&d->rhythm, d->judges->networks, view.blind_ticks, &candidate);
         if (score <= 0) continue;
         d->follows_gap |= vk_quality_add_beat(&d->judge, score, &d->rhythm);
         if (d->quality == VK_ECG_READABLE) report_beat(d, &candidate, score);

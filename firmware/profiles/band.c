@@ -11,8 +11,8 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
     PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 1)                                                   \
     PART(mpu9250, 0, .always = true)                                                                                   \
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
-    PART(heart, sizeof(vk_beats_lead))                                                                                 \
-    PART(rhythm, 0)                                                                                                    \
+    PART(small_heart, VK_BEATS_SMALL_LEAD_BYTES)                                                                       \
+    PART(small_rhythm, 0)                                                                                              \
     PART(pulse, 0)                                                                                                     \
     PART(flash, 128 + 1024)                                                                                            \
     PART(light, 0)                                                                                                     \

@@ -10,8 +10,8 @@ static const vk_front_end front_end = {
     PART(maxm86161, VK_FEED_ROOM(2, 256), .waits_for_finger = true)                                                    \
     PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end)                                                         \
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
-    PART(heart, sizeof(vk_beats_lead))                                                                                 \
-    PART(rhythm, 0)                                                                                                    \
+    PART(small_heart, VK_BEATS_SMALL_LEAD_BYTES)                                                                       \
+    PART(small_rhythm, 0)                                                                                              \
     PART(pulse, 0)                                                                                                     \
     PART(flash, 128 + 1024)                                                                                            \
     PART(light, 0)                                                                                                     \

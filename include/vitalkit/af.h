@@ -54,6 +54,7 @@ typedef struct {
 
 typedef struct {
     vk_af_config config;
+    const void *network;
     vk_af_history history;
     int16_t units[VK_AF_UNITS];
     struct {
@@ -62,13 +63,16 @@ typedef struct {
     } waiting[VK_AF_LAG]; /* A ring of the intervals that are not yet judged. */
     int64_t last_beat_us, last_interval_end_us, doubt_since_us;
     int32_t doubt, latest_odds;
-    uint8_t first_waiting, waiting_count, doubted_count;
+    uint8_t first_waiting, waiting_count, doubted_count, unit_count;
     bool has_beat;
     vk_af_state state;
 } vk_af;
 
 /* Copies config. The state begins as VK_AF_UNKNOWN. */
 vk_status vk_af_init(vk_af *af, const vk_af_config *config);
+
+/* In its place, for a processor with little flash: the same with a smaller network, which is a little less sure. */
+vk_status vk_af_init_small(vk_af *af, const vk_af_config *config);
 
 /* Beats come in order of time. */
 void vk_af_push(vk_af *af, const vk_af_beat *beat);

@@ -49,12 +49,12 @@ typedef void vk_beats_sink(void *user, const vk_beats_event *event);
 
 /* Private memory, sized here only so that callers need no heap. */
 typedef union {
-    unsigned char bytes[2560];
+    unsigned char bytes[2304];
     int64_t alignment;
 } vk_beats_lead;
 
 typedef union {
-    unsigned char bytes[768];
+    unsigned char bytes[592 + 6 * sizeof(void *)];
     int64_t alignment;
 } vk_beats;
 
@@ -69,6 +69,11 @@ typedef struct {
 
 /* Copies config. VK_ERR_RATE or VK_ERR_ARGUMENT where it is outside the limits above, or lacks a pointer. */
 vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config);
+
+/* In its place, for a processor with little memory: the same detector with smaller networks, and without comparing a
+ * beat with earlier ones. It misses a few more in noise. `leads` needs only so many bytes for each lead. */
+enum { VK_BEATS_SMALL_LEAD_BYTES = 1616 };
+vk_status vk_beats_init_small(vk_beats *beats, const vk_beats_config *config);
 
 /* `count` frames of one sample for each lead, VK_MISSING where one was lost. The size of the pieces never changes
  * the events. Samples beyond 25 bits and a sign are clipped. */

@@ -9,6 +9,11 @@ enum {
     LONGEST_INTERVAL_MS = 6000 /* After a longer pause the last rate is no longer the heart's. */
 };
 
+typedef struct {
+    vk_status (*init)(vk_beats *beats, const vk_beats_config *config);
+    size_t lead_size;
+} detector_kind;
+
 static int32_t rate_of(int64_t intervals, int64_t total_us) {
     return intervals < FEWEST_INTERVALS ? VK_MISSING : (int32_t)(intervals * 60000 * VK_US_PER_S / total_us);
 }
@@ -50,9 +55,9 @@ static void take_event(void *user, const vk_beats_event *event) {
 
 static void begin(vk_heart_part *heart, const vk_feed *feed) {
     const int first = vk_feed_find(feed, VK_KIND_ECG);
+    const detector_kind *kind = heart->part.fitting->type->methods;
     if (first < 0) return;
-    const size_t most = heart->part.fitting->room_size / sizeof(vk_beats_lead),
-                 count = vk_feed_count(feed, VK_KIND_ECG);
+    const size_t most = heart->part.fitting->room_size / kind->lead_size, count = vk_feed_count(feed, VK_KIND_ECG);
     *heart = (vk_heart_part){
         .part = heart->part, .first_channel = (uint8_t)first, .lead_count = (uint8_t)(count < most ? count : most)};
     const vk_beats_config config = {vk_feed_rate_millihertz(feed),
@@ -62,7 +67,7 @@ static void begin(vk_heart_part *heart, const vk_feed *feed) {
                                     feed->channels[first].highest,
                                     take_event,
                                     heart};
-    if (vk_beats_init(&heart->detector, &config) == VK_OK) heart->feed = feed;
+    if (kind->init(&heart->detector, &config) == VK_OK) heart->feed = feed;
 }
 
 static void push(void *detector, const int32_t *frames, size_t count) { vk_beats_push(detector, frames, count); }
@@ -102,4 +107,8 @@ static void notice(vk_part *part, const vk_notice *news) {
     if (news->kind == VK_NOTICE_FEED_CLOSES) end(heart);
 }
 
-const vk_part_type vk_heart_type = {.notice = notice};
+static const detector_kind full = {vk_beats_init, sizeof(vk_beats_lead)};
+static const detector_kind small = {vk_beats_init_small, VK_BEATS_SMALL_LEAD_BYTES};
+
+const vk_part_type vk_heart_type = {.notice = notice, .methods = &full};
+const vk_part_type vk_small_heart_type = {.notice = notice, .methods = &small};

@@ -11,7 +11,8 @@
 
 enum { VK_HEART_INTERVALS = 8 /* The heart rate is their mean. */ };
 
-/* Beats, the heart rate, and why there is none. The room is a vk_beats_lead for each lead that it is to read. */
+/* Beats, the heart rate, and why there is none. The room is a vk_beats_lead for each lead that it is to read, or
+ * VK_BEATS_SMALL_LEAD_BYTES for the small one. */
 typedef struct {
     vk_part part;
     const vk_feed *feed;
@@ -21,7 +22,7 @@ typedef struct {
     int64_t beat_us;                          /* The last, by the detector's time. */
     int64_t heard_us;                         /* The same by the bus's clock. */
     int64_t total_us, total_count;            /* Of all intervals. */
-} vk_heart_part;
+} vk_heart_part, vk_small_heart_part;
 
 /* Atrial fibrillation. */
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     vk_af analyser;
     int64_t beat_us;
     bool has_beats;
-} vk_rhythm_part;
+} vk_rhythm_part, vk_small_rhythm_part;
 
 /* The variability of the heart's rate, five minutes at a time. */
 typedef struct {
@@ -56,6 +57,7 @@ struct vk_st_part {
     int32_t interval_us; /* The one before. */
 };
 
-extern const vk_part_type vk_heart_type, vk_rhythm_type, vk_variability_type, vk_st_type;
+extern const vk_part_type vk_heart_type, vk_small_heart_type, vk_rhythm_type, vk_small_rhythm_type, vk_variability_type,
+    vk_st_type;
 
 #endif

@@ -3,6 +3,10 @@
 
 enum { SILENCE_S = 20 /* Without beats for this long, the rhythm is no longer known. */ };
 
+typedef struct {
+    vk_status (*init)(vk_af *af, const vk_af_config *config);
+} analyser_kind;
+
 static int32_t vital_of(vk_af_state state) { return state == VK_AF_UNKNOWN ? VK_MISSING : state == VK_AF_PRESENT; }
 
 static void take_event(void *user, const vk_af_event *event) {
@@ -24,11 +28,15 @@ static void notice(vk_part *part, const vk_notice *news) {
         vk_af_flush(&rhythm->analyser);
         rhythm->has_beats = false;
     } else if (news->feed && vk_feed_find(news->feed, VK_KIND_ECG) >= 0) {
-        if (news->kind == VK_NOTICE_FEED_OPENS) vk_af_init(&rhythm->analyser, &(vk_af_config){take_event, rhythm});
+        const analyser_kind *kind = part->fitting->type->methods;
+        if (news->kind == VK_NOTICE_FEED_OPENS) kind->init(&rhythm->analyser, &(vk_af_config){take_event, rhythm});
         if (news->kind == VK_NOTICE_FEED_CLOSES)
             vk_device_conclude(part->device, VK_VITAL_AF, vital_of(vk_af_flush(&rhythm->analyser)));
         rhythm->has_beats = false;
     }
 }
 
-const vk_part_type vk_rhythm_type = {.notice = notice};
+static const analyser_kind full = {vk_af_init}, small = {vk_af_init_small};
+
+const vk_part_type vk_rhythm_type = {.notice = notice, .methods = &full};
+const vk_part_type vk_small_rhythm_type = {.notice = notice, .methods = &small};
