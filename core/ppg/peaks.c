@@ -7,19 +7,23 @@
 enum {
     REFRACTORY = VK_PPG_SHORTEST_PERIOD - 1,
     DICROTIC_REACH = 10, /* Samples: the reflected wave rises within 0.4 s of the pulse, */
-    DICROTIC_PCT = 60,   /* and less steeply than this. */
-    SHAPE_BEFORE = 4,    /* A pulse's shape is taken from just before its foot to past its top. */
+    DICROTIC_PCT = 60,   /* and less steeply than this; */
+    LATE_REACH = 13,     /* or, in a slow heart, later */
+    LATE_PCT = 30,       /* and far less steeply. */
+    CLEAR_PULSE = VK_PPG_USUAL_PEAK / 3,
+    SHAPE_BEFORE = 4, /* A pulse's shape is taken from just before its foot to past its top. */
     SHAPE_LENGTH = 11,
     LONGEST_RISE = 6 /* Either side of the steepest point. */
 };
 static const float LEAST_LIKENESS = 0.45f;
-static const float SKIPPED = 1.65f; /* An interval this much longer than the median has lost a pulse. */
+static const float TURNS_DISCOUNT = 0.1f; /* Noise gains from a second try. */
+static const float SKIPPED = 1.6f;        /* An interval this much longer than the mean has lost a pulse. */
 
 static bool is_upstroke(const vk_ppg_wave *wave, int at) {
     const int top = wave->values[at];
-    for (int i = vk_max(at - DICROTIC_REACH, 0); i <= vk_min(at + REFRACTORY - 1, wave->count - 1); i++) {
-        const int other = wave->values[i];
-        if (i <= at - REFRACTORY ? other * DICROTIC_PCT > top * 100 : other + (i < at) > top) return false;
+    for (int i = vk_max(at - LATE_REACH, 0); i <= vk_min(at + REFRACTORY - 1, wave->count - 1); i++) {
+        const int other = wave->values[i], least_pct = at - i > DICROTIC_REACH ? LATE_PCT : DICROTIC_PCT;
+        if (i <= at - REFRACTORY ? other * least_pct > top * 100 : other + (i < at) > top) return false;
     }
     return true;
 }
@@ -27,24 +31,28 @@ static bool is_upstroke(const vk_ppg_wave *wave, int at) {
 static int interval(const vk_ppg_peaks *peaks, int peak) { return peaks->places[peak] - peaks->places[peak - 1]; }
 static int nearest(int place) { return (place + VK_PPG_FINE / 2) / VK_PPG_FINE; }
 
-static int median_interval(const vk_ppg_peaks *peaks) {
-    int median = INT16_MAX;
-    for (int peak = 1; peak < peaks->count; peak++) {
-        int not_longer = 0;
-        for (int other = 1; other < peaks->count; other++)
-            not_longer += interval(peaks, other) <= interval(peaks, peak);
-        if (2 * not_longer >= peaks->count - 1) median = vk_min(median, interval(peaks, peak));
-    }
-    return median;
+static float likeness_of(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int earlier, int later) {
+    const int first = peaks->places[earlier];
+    return vk_ppg_likeness(wave, nearest(first) - SHAPE_BEFORE, nearest(peaks->places[later] - first), SHAPE_LENGTH);
+}
+
+/* An early beat's pulse rides on the one before and so is unlike it; but if they take turns, each has its like. */
+static float best_likeness(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int peak) {
+    const float likeness = likeness_of(peaks, wave, peak - 1, peak);
+    const int smaller =
+        vk_min(wave->values[nearest(peaks->places[peak - 1])], wave->values[nearest(peaks->places[peak])]);
+    if (peak < 2 || smaller < CLEAR_PULSE) return likeness;
+    return vk_maxf(likeness, likeness_of(peaks, wave, peak - 2, peak) - TURNS_DISCOUNT);
 }
 
 static void link_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave) {
-    const int longest = vk_min((int32_t)(SKIPPED * (float)median_interval(peaks)), VK_PPG_LONGEST_PERIOD * VK_PPG_FINE);
+    if (peaks->count < 2) return;
+    const int mean = (peaks->places[peaks->count - 1] - peaks->places[0]) / (peaks->count - 1);
+    const int longest = vk_min((int32_t)(SKIPPED * (float)mean), VK_PPG_LONGEST_PERIOD * VK_PPG_FINE);
     int total = 0, distances = 0;
     for (int peak = 1; peak < peaks->count; peak++) {
         const int length = interval(peaks, peak);
-        const float likeness =
-            vk_ppg_likeness(wave, nearest(peaks->places[peak - 1]) - SHAPE_BEFORE, nearest(length), SHAPE_LENGTH);
+        const float likeness = best_likeness(peaks, wave, peak);
         if (length > longest || likeness < LEAST_LIKENESS) continue;
         peaks->linked |= UINT32_C(1) << peak;
         peaks->intervals++;

@@ -19,7 +19,7 @@ enum {
     SAMPLE_US = 1000000 / VK_PPG_RATE_HZ,
     SAME_PULSE_US = 160000 /* Two windows may place one pulse a little differently. */
 };
-static const float SKEW_MEMORY = 0.9f; /* A second: which way up the wave is does not change with one artefact. */
+static const float SKEW_MEMORY = 0.95f; /* A second: which way up the wave is does not change with one artefact. */
 static const float LEAST_PERFUSION_PCT = 0.1f;
 static const float MOST_PERFUSION_PCT = 30; /* Beyond it the steady light has been taken away. */
 static const float LEAST_COHERENCE = 0.8f, LEAST_STEADINESS = 0.8f;

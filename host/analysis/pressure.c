@@ -5,18 +5,22 @@
 #include <string.h>
 
 #include "host/analysis/arrival.h"
+#include "host/analysis/pulse.h"
 #include "host/analysis/readings.h"
 #include "host/base/memory.h"
 
 enum {
-    FEWEST_PULSES = 5,
-    ROW_REACH_S = 10,  /* Several breaths, each of which moves the arrival time. */
+    FEWEST_PULSES = 3,
+    ROW_REACH_S = 10, /* Several breaths, each of which moves the arrival time. */
+    FURTHEST_ROW_REACH_S = 20,
     CUFF_REACH_S = 15, /* A cuff takes about twice this. */
     FURTHEST_CUFF_REACH_S = 120,
     CUFF_LASTS_S = 24 * 3600,
     LONGEST_OWN_ARRIVAL_MS = 450 /* Beyond it, the equipment's delay is a part of it. */
 };
-static const double USUAL_MMHG_PER_MS = -0.4, DELAYED_MMHG_PER_MS = -0.05, STEEPEST_MMHG_PER_MS = -2;
+static const double USUAL_MMHG_PER_MS = -0.4, STEEPEST_MMHG_PER_MS = -2;
+/* A monitor that filters its PPG also delays it, by an amount that wanders more than the true arrival time does. */
+static const double DELAYED_MMHG_PER_MS = -0.02;
 static const double ARRIVAL_ERROR_MS =
     3;                                  /* Cuff readings whose arrival times differ by less say little of the slope. */
 static const double FURTHEST_MMHG = 60; /* From the cuff readings: no straight line holds beyond it. */
@@ -41,10 +45,13 @@ static void add_stored_cuffs(vk_results *results) {
     }
 }
 
-static double arrival_at_cuff(const vk_results *results, const vk_cuff *cuff) {
-    double arrival_ms = NAN;
-    for (int reach_s = CUFF_REACH_S; reach_s <= FURTHEST_CUFF_REACH_S && isnan(arrival_ms); reach_s *= 2)
-        arrival_ms = vk_arrival_ms(results, cuff->time_s - reach_s, cuff->time_s + reach_s, FEWEST_PULSES);
+/* Looks further only where the pulses nearby are too few. */
+static double arrival_around(const vk_results *results, double time_s, double reach_s, double furthest_s) {
+    double arrival_ms = vk_arrival_ms(results, time_s - reach_s, time_s + reach_s, FEWEST_PULSES);
+    while (isnan(arrival_ms) && 2 * reach_s <= furthest_s) {
+        reach_s *= 2;
+        arrival_ms = vk_arrival_ms(results, time_s - reach_s, time_s + reach_s, FEWEST_PULSES);
+    }
     return arrival_ms;
 }
 
@@ -53,7 +60,8 @@ static calibration calibrate(vk_results *results) {
     calibration fit = {.lowest_mmhg = INFINITY};
     double squares = 0, products = 0;
     for (const vk_cuff *cuff = results->cuffs; cuff < results->cuffs + results->cuff_count; cuff++) {
-        const double arrival_ms = arrival_at_cuff(results, cuff), later_ms = arrival_ms - fit.arrival_ms;
+        const double arrival_ms = arrival_around(results, cuff->time_s, CUFF_REACH_S, FURTHEST_CUFF_REACH_S);
+        const double later_ms = arrival_ms - fit.arrival_ms;
         if (isnan(arrival_ms)) {
             vk_warn(&results->recording->warnings,
                     "the cuff reading at %.0f s is not used: no pulse near it has a beat", cuff->time_s);
@@ -67,7 +75,9 @@ static calibration calibrate(vk_results *results) {
         fit.lowest_mmhg = fmin(fit.lowest_mmhg, cuff->systolic_mmhg);
         fit.highest_mmhg = fmax(fit.highest_mmhg, cuff->systolic_mmhg);
     }
-    const double usual = fit.arrival_ms > LONGEST_OWN_ARRIVAL_MS ? DELAYED_MMHG_PER_MS : USUAL_MMHG_PER_MS;
+    const bool is_delayed =
+        vk_ppg_channel(results->recording)->kind == VK_KIND_PPG || fit.arrival_ms > LONGEST_OWN_ARRIVAL_MS;
+    const double usual = is_delayed ? DELAYED_MMHG_PER_MS : USUAL_MMHG_PER_MS;
     const double doubt = ARRIVAL_ERROR_MS * ARRIVAL_ERROR_MS;
     fit.slope = fmin(fmax((products + doubt * usual) / (squares + doubt), STEEPEST_MMHG_PER_MS), 0);
     return fit;
@@ -116,9 +126,8 @@ void vk_analyse_pressure(vk_results *results) {
         vk_results_set_number(results, "pressure.arrival_ms", arrival_ms, 0);
     float *arrivals_ms = vk_results_add_trend(results, "arrival_ms", 1);
     const double reach_s = fmax(ROW_REACH_S, results->step_s / 2);
-    for (size_t row = 0; row < results->row_count; row++) {
-        const double time_s = vk_results_row_time(results, row);
-        arrivals_ms[row] = (float)vk_arrival_ms(results, time_s - reach_s, time_s + reach_s, FEWEST_PULSES);
-    }
+    for (size_t row = 0; row < results->row_count; row++)
+        arrivals_ms[row] =
+            (float)arrival_around(results, vk_results_row_time(results, row), reach_s, FURTHEST_ROW_REACH_S);
     estimate(results, arrivals_ms);
 }
