@@ -3,6 +3,7 @@
 #include <vitalkit/signal.h>
 
 #include "core/dsp/maths.h"
+#include "core/dsp/wide.h"
 
 /* A sum is shifted until its divisor has this many bits; times the reciprocal it then fits 63. */
 enum { DIVISOR_BITS = 6 };
@@ -74,19 +75,21 @@ static size_t average(vk_resampler *r, const int32_t *samples, size_t count, siz
 /* The same where no sample is missing or too large, which is nearly always, with a third of the work. */
 static size_t average_plain(vk_resampler *r, const int32_t *samples, size_t count, size_t stride,
                             int32_t *restrict outputs) {
-    int64_t sum = r->sum;
+    const vk_resampler fixed = *r;
+    int64_t carried = r->sum, sum = 0;
     int32_t room = r->room;
     size_t made = 0;
     for (size_t i = 0; i < count; i++) {
         const int64_t sample = samples[i * stride];
-        sum += sample * r->to;
-        room -= r->to;
+        sum += sample;
+        room -= fixed.to;
         if (room > 0) continue;
-        outputs[made++] = mean(r, sum + sample * room);
-        sum = -sample * room;
-        room += r->from;
+        outputs[made++] = mean(&fixed, carried + sum * fixed.to + sample * room);
+        carried = -sample * room;
+        sum = 0;
+        room += fixed.from;
     }
-    r->sum = sum;
+    r->sum = carried + sum * fixed.to;
     r->room = room;
     return made;
 }
@@ -98,7 +101,8 @@ static bool are_plain(const int32_t *samples, size_t span) {
     return bits <= VK_RESAMPLE_LIMIT;
 }
 
-size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
+VK_WIDE size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride,
+                           int32_t *outputs) {
     if (count == 0) return 0;
     if (!resampler->started) {
         /* The first sample also stands for the time before it that the first output covers. */

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/dsp/maths.h"
+#include "core/dsp/wide.h"
 
 /* In samples of 8 ms. */
 enum {
@@ -17,13 +18,6 @@ enum {
 };
 
 static const float TINY = 1e-9f;
-
-float vk_inner(const float *a, const float *b, size_t count) {
-    float sums[LANES] = {0};
-    for (size_t i = 0; i < count; i += LANES)
-        for (size_t lane = 0; lane < LANES; lane++) sums[lane] += a[i + lane] * b[i + lane];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
 
 static float rms(const float *values, size_t count) { return sqrtf(vk_inner(values, values, count) / (float)count); }
 
@@ -96,7 +90,7 @@ static void resample_from(const vk_excerpt *excerpt, float position, float *rest
         cut[i] = w0 * from[i] + w1 * from[i + 1] + w2 * from[i + 2] + w3 * from[i + 3];
 }
 
-void vk_excerpt_cut(const vk_excerpt *excerpt, float position, vk_shape *shape) {
+VK_WIDE void vk_excerpt_cut(const vk_excerpt *excerpt, float position, vk_shape *shape) {
     float cut[CUT_SAMPLES];
     resample_from(excerpt, position, cut);
     const float *qrs = &cut[CUT_BEFORE - QRS_BEFORE];
@@ -173,7 +167,7 @@ bool vk_shape_looks_paced(const vk_shape *shape) {
            slope_share(shape, &size, pulse + LATE, VK_SHAPE_QRS) > least_late;
 }
 
-void vk_blend(float *mean, const float *values, size_t count, float share) {
+VK_WIDE void vk_blend(float *mean, const float *values, size_t count, float share) {
     for (size_t i = 0; i < count; i++) mean[i] += share * (values[i] - mean[i]);
 }
 

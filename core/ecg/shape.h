@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "core/dsp/inner.h"
+
 enum {
     VK_SHAPE_RATE_HZ = 125,
     VK_SHAPE_P = 16,   /* Slopes, 16 ms apart, from 310 to 70 ms before the centre of the QRS. */
@@ -63,8 +65,6 @@ typedef struct {
 } vk_likeness;
 
 vk_likeness vk_compare(const float *a, const float *b, size_t count);
-float vk_inner(const float *a, const float *b, size_t count);
-
 /* For sizes: near half the logarithm of a / b, but within +-1. */
 static inline float vk_contrast(float a, float b) { return (a - b) / (a + b + 1e-9f); }
 

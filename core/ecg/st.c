@@ -174,16 +174,20 @@ void vk_st_push(vk_st *st, const int32_t *samples, size_t count) {
     const uint32_t rate = st->config.rate_millihertz;
     uint32_t phase = st->phase, summed = st->summed;
     int64_t sum = st->sum;
+    int32_t lowest = 0;
     for (size_t n = 0; n < count; n++) {
-        if (samples[n] == VK_MISSING) st->spoilt = true;
+        lowest = vk_min(lowest, samples[n]);
         sum += samples[n];
         summed++;
         phase += BIN_RATE_MILLIHERTZ;
         if (phase < rate) continue;
+        st->spoilt |= lowest == VK_MISSING;
+        lowest = 0;
         end_bin(st, (float)sum * (st->config.count_uv / (float)summed));
         phase -= rate;
         sum = summed = 0;
     }
+    st->spoilt |= lowest == VK_MISSING;
     st->phase = phase;
     st->summed = summed;
     st->sum = sum;

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/dsp/maths.h"
+#include "core/dsp/wide.h"
 #include "host/base/memory.h"
 
 enum {
@@ -104,8 +105,8 @@ static vk_wave_mark read_scores(const float *scores) {
                           (float)sqrt(fmax(squares / total - at * at, 0))};
 }
 
-void vk_wave_network_mark(const vk_wave_network *network, const float *beat, float interval,
-                          vk_wave_mark marks[VK_BOUNDARIES]) {
+VK_WIDE void vk_wave_network_mark(const vk_wave_network *network, const float *beat, float interval,
+                                  vk_wave_mark marks[VK_BOUNDARIES]) {
     cell_state cells[CELLS];
     start_cells(network, beat, cells);
     for (int layer = 0; layer < VK_WAVE_LAYERS; layer++) mix_cells(network, layer, cells);

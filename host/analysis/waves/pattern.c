@@ -4,18 +4,22 @@
 
 #include <math.h>
 
+#include "core/dsp/inner.h"
 #include "core/dsp/maths.h"
 #include "host/analysis/waves/network.h"
 
-enum { LEVEL, TILT, WAVE, SLOPE, LANES = 4, SHORTEST = 16, STEPS = 4, LONGEST_STEP = VK_PATTERN_FURTHEST / STEPS };
+enum {
+    LEVEL,
+    TILT,
+    WAVE,
+    SLOPE,
+    LANES = VK_LANES,
+    SHORTEST = 16,
+    STEPS = 4,
+    LONGEST_STEP = VK_PATTERN_FURTHEST / STEPS
+};
 
-/* In lanes, which the compiler may add side by side. */
-static float dot(const float *a, const float *b, int count) {
-    float sums[LANES] = {0};
-    for (int n = 0; n < count; n += LANES)
-        for (int lane = 0; lane < LANES; lane++) sums[lane] += a[n + lane] * b[n + lane];
-    return sums[0] + sums[1] + sums[2] + sums[3];
-}
+static float dot(const float *a, const float *b, int count) { return vk_inner(a, b, (size_t)count); }
 
 /* Takes from one vector of the basis what those before it hold, and returns the size that is left. */
 static float orthonormalise(vk_pattern *pattern, int which) {
@@ -47,7 +51,7 @@ void vk_pattern_make(vk_pattern *pattern, const float *beat, float from, float t
 }
 
 static vk_pattern_fit project(const vk_pattern *pattern, const float *samples) {
-    float signal[VK_PATTERN_LONGEST] = {0}, parts[4];
+    float signal[VK_PATTERN_LONGEST], parts[4];
     for (int n = 0; n < pattern->count; n++) signal[n] = samples[n] - samples[0];
     for (int part = 0; part < 4; part++) parts[part] = dot(signal, pattern->basis[part], pattern->count);
     const float power = dot(signal, signal, pattern->count) - parts[LEVEL] * parts[LEVEL] - parts[TILT] * parts[TILT];

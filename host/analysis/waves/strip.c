@@ -6,6 +6,7 @@
 
 #include <vitalkit/trace.h>
 
+#include "core/dsp/wide.h"
 #include "host/analysis/waves/network.h"
 #include "host/base/memory.h"
 
@@ -41,8 +42,11 @@ static void remove_strong_hum(vk_wave_strip *strip, size_t count, double rate_hz
     if (strip->hums) vk_mains_filter(&mains, samples, count);
 }
 
-static void take_means(const int32_t *samples, size_t count, size_t group, float *means) {
-    for (size_t n = 0; n < count * group; n++) means[n] = samples[n] == VK_MISSING ? NAN : (float)samples[n];
+VK_WIDE static void take_means(const int32_t *samples, size_t count, size_t group, float *means) {
+    for (size_t n = 0; n < count * group; n++) {
+        const float value = (float)samples[n]; /* Outside the choice, so that the loop vectorises. */
+        means[n] = value + (samples[n] == VK_MISSING ? NAN : 0.0f);
+    }
     for (size_t n = 0; group > 1 && n < count; n++) {
         double sum = 0;
         for (size_t k = 0; k < group; k++) sum += means[n * group + k];
@@ -51,12 +55,12 @@ static void take_means(const int32_t *samples, size_t count, size_t group, float
 }
 
 /* `step` is in means. */
-static void interpolate(const float *means, double step, float *values, size_t count) {
+VK_WIDE static void interpolate(const float *means, double step, float *values, size_t count) {
     const uint64_t fine_step = (uint64_t)ldexp(step, 32);
     uint64_t at = 0;
     for (size_t n = 0; n < count; n++, at += fine_step) {
         const float *before = means + (at >> 32);
-        values[n] = before[0] + (float)(uint32_t)at * 0x1p-32f * (before[1] - before[0]);
+        values[n] = before[0] + (float)(int32_t)((uint32_t)at >> 8) * 0x1p-24f * (before[1] - before[0]);
     }
 }
 

@@ -1,5 +1,6 @@
 #include "host/formats/wfdb/packing.h"
 
+#include "core/dsp/wide.h"
 #include "host/base/memory.h"
 
 static inline int32_t signed_bits(uint32_t value, int bits) { return (int32_t)(value << (32 - bits)) >> (32 - bits); }
@@ -33,8 +34,30 @@ static void unpack_160(const uint8_t *bytes, size_t groups, int32_t *samples) {
     for (size_t i = 0; i < groups; i++) samples[i] = (int32_t)word(bytes + 2 * i) - 32768;
 }
 
-static void unpack_212(const uint8_t *restrict bytes, size_t groups, int32_t *restrict samples) {
-    for (size_t i = 0; i < groups; i++, bytes += 3) {
+#ifdef VK_ONLY_WIDE
+/* Four groups a step: each sample's two bytes go to the top of a word, and are shifted down with their sign. It reads
+ * four bytes past them, so it stops short of the end, and returns how many groups it did. */
+VK_ONLY_WIDE static size_t unpack_212_wide(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    const __m128i pairs = _mm_setr_epi8(0, 1, 2, 1, 3, 4, 5, 4, 6, 7, 8, 7, 9, 10, 11, 10);
+    size_t done = 0;
+    for (; done + 6 <= groups; done += 4) {
+        __m128i words = _mm_shuffle_epi8(_mm_loadu_si128((const void *)(bytes + 3 * done)), pairs);
+        __m128i raised = _mm_slli_epi16(words, 4);
+        __m128i second =
+            _mm_or_si128(_mm_and_si128(words, _mm_set1_epi16(-0x1000)), _mm_and_si128(raised, _mm_set1_epi16(0xFF0)));
+        __m128i both = _mm_srai_epi16(_mm_blend_epi16(raised, second, 0xAA), 4);
+        _mm256_storeu_si256((void *)(samples + 2 * done), _mm256_cvtepi16_epi32(both));
+    }
+    return done;
+}
+#endif
+
+static void unpack_212(const uint8_t *bytes, size_t groups, int32_t *samples) {
+    size_t i = 0;
+#ifdef VK_ONLY_WIDE
+    if (VK_IS_WIDE) i = unpack_212_wide(bytes, groups, samples);
+#endif
+    for (bytes += 3 * i; i < groups; i++, bytes += 3) {
         samples[2 * i] = signed_bits(word(bytes), 12);
         samples[2 * i + 1] = signed_bits((bytes[1] & 0xF0u) << 4 | bytes[2], 12);
     }

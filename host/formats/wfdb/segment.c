@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/dsp/wide.h"
 #include "host/base/calendar.h"
 #include "host/base/memory.h"
 #include "host/formats/wfdb/flac.h"
@@ -90,10 +91,12 @@ static bool add_up_differences(vk_segment *segment, signal_file *file, vk_error 
         const vk_wfdb_signal *signal = &file->signals[column];
         uint32_t value = (uint32_t)signal->initial;
         int32_t steps[4096];
-        for (int64_t first = 0, end = file->frame_count * signal->per_frame; first < end; first += (int64_t)VK_COUNT(steps)) {
+        for (int64_t first = 0, end = file->frame_count * signal->per_frame; first < end;
+             first += (int64_t)VK_COUNT(steps)) {
             size_t count = (size_t)smaller(end - first, VK_COUNT(steps));
             read_stored(segment, (size_t)(signal - segment->header->signals), first, count, steps);
-            for (size_t i = 0; i < count && steps[i] != VK_MISSING; i++) steps[i] = (int32_t)(value += (uint32_t)steps[i]);
+            for (size_t i = 0; i < count && steps[i] != VK_MISSING; i++)
+                steps[i] = (int32_t)(value += (uint32_t)steps[i]);
             vk_spool_append(file->spool, column, steps, count);
         }
     }
@@ -112,7 +115,8 @@ static bool open_file(vk_segment *segment, signal_file *file, vk_error *error) {
             return false;
         file->frame_count = (vk_spool_count(file->spool, 0) - first->offset_bytes) / first->per_frame;
     } else {
-        file->frame_count = vk_packing_samples(file->packing, file->input.size - first->offset_bytes) / file->frame_samples;
+        file->frame_count =
+            vk_packing_samples(file->packing, file->input.size - first->offset_bytes) / file->frame_samples;
     }
     if (file->frame_count <= 0) return vk_fail(error, "%s: holds no samples; fetch the record again", first->path);
     if (file->frame_count < header->frame_count)
@@ -195,6 +199,10 @@ static void check_sum(vk_segment *segment, size_t signal, int64_t first, size_t 
                 described->path, signal);
 }
 
+VK_WIDE static void mark_missing(int32_t *samples, size_t count, int32_t missing) {
+    for (size_t i = 0; i < count; i++) samples[i] = samples[i] == missing ? VK_MISSING : samples[i];
+}
+
 void vk_segment_read(vk_segment *segment, size_t signal, int64_t first, size_t count, int32_t *samples) {
     const vk_wfdb_signal *described = &segment->header->signals[signal];
     const signal_file *file = segment->signals[signal].file;
@@ -209,6 +217,5 @@ void vk_segment_read(vk_segment *segment, size_t signal, int64_t first, size_t c
     else
         read_stored(segment, signal, first, held, samples);
     check_sum(segment, signal, first, held, samples);
-    const int32_t missing = vk_packing_missing(file->packing);
-    for (size_t i = 0; i < held; i++) samples[i] = samples[i] == missing ? VK_MISSING : samples[i];
+    mark_missing(samples, held, vk_packing_missing(file->packing));
 }
