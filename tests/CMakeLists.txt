@@ -31,3 +31,7 @@ foreach(file IN LISTS tests)
       "VITALKIT=$<TARGET_FILE:vitalkit_cli>;PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support:${PROJECT_SOURCE_DIR}")
   endif()
 endforeach()
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/CMakeLists.txt)
+  add_subdirectory(fuzz)
+endif()
