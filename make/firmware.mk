@@ -12,15 +12,17 @@ core_of = $(firstword $(shell sed -n 's/.*Image: \([^,]*\),.*/\L\1/p' firmware/p
 CROSS_FLAGS = -mthumb -std=c11 -Os -g1 -flto -ffunction-sections -fdata-sections -ffp-contract=off -fno-math-errno \
 	-Wall -Wextra -Wshadow -Wvla $(if $(CI),-Werror) -Iinclude -I. -DVK_IMAGE
 CROSS_LIBRARY := $(filter-out %/catalogue.c,$(sort $(shell find core firmware/device firmware/drivers -name '*.c')))
-QEMU_PORT = firmware/ports/cortex-m
-QEMU_SOURCES = $(addprefix $(QEMU_PORT)/,processor.S startup.c player.c tape.c)
-SMALL_LIBC = $(QEMU_PORT)/small_libc.c
-ROOMY_STACKS = --defsym=vk_loop_stack_size=32768,--defsym=vk_interrupt_stack_size=4096
+CORTEX_M = firmware/ports/cortex-m
+RUN_TIME = $(addprefix $(CORTEX_M)/,processor.S startup.c small_libc.c small_libgcc.c)
+PLAYER = tests/firmware/qemu/player.c tests/firmware/qemu/tape.c
 IMAGES = build/firmware
 IMAGES_SCRIPT = $(PYTHON) scripts/images.py
 
 # The objects of core $1 for the sources $2.
 cross_objects = $(patsubst %,$(IMAGES)/$1/%.o,$2)
+cross_gcc = $(CROSS)gcc $(CORE_FLAGS.$1) $(CROSS_FLAGS)
+cross_link = $(CROSS)gcc $(CORE_FLAGS.$1) -mthumb -nostartfiles --specs=nano.specs -Wl,--gc-sections
+LINKED = -T $(CORTEX_M)/image.ld $(filter %.o,$^) -lm -o $@
 
 define core_rules
 $(IMAGES)/$1/%.o: % make/firmware.mk
@@ -29,34 +31,37 @@ $(IMAGES)/$1/%.o: % make/firmware.mk
 
 $(IMAGES)/$1/libvitalkit.a: $(call cross_objects,$1,$(CROSS_LIBRARY))
 	@rm -f $$@ && $(CROSS)gcc-ar rcs $$@ $$^
+
+# The compiler calls these by itself, after it has optimised the whole; and it must not turn their loops into calls.
+$(call cross_objects,$1,$(RUN_TIME)): CROSS_FLAGS += -fno-lto -fno-builtin -fno-tree-loop-distribute-patterns
+$(call cross_objects,$1,$(PLAYER)): CROSS_FLAGS += -O2
 endef
 
-# The whole program is optimised into one object. Linking that is quick, and is done twice: the first image, with room
-# to spare, shows how much stack the second must have.
+# The firmware of profile $1 is one object. With the player and room to spare it makes the test image, which shows how
+# much stack the image proper must have.
 define image_rules
-$(IMAGES)/$2/$1.o: $(call cross_objects,$2,firmware/profiles/$1.c $(QEMU_SOURCES)) $(IMAGES)/$2/libvitalkit.a
-	@$(CROSS)gcc $(CORE_FLAGS.$2) $$(CROSS_FLAGS) -r -nostdlib -fwhole-program -flinker-output=nolto-rel \
-		-flto-partition=one $$^ -o $$@
+$(IMAGES)/$2/$1.o: $(call cross_objects,$2,firmware/profiles/$1.c $(CORTEX_M)/firmware.c) $(IMAGES)/$2/libvitalkit.a
+	@$(call cross_gcc,$2) -r -nostdlib -fwhole-program -flinker-output=nolto-rel -flto-partition=one $$^ -o $$@
 
-$(IMAGES)/$1.elf: LINK = $(CROSS)gcc $(CORE_FLAGS.$2) -mthumb -nostartfiles --specs=nano.specs -Wl,--gc-sections \
-	$$(filter %.o,$$^) -lm
-$(IMAGES)/$1.elf: $(IMAGES)/$2/$1.o $(call cross_objects,$2,$(SMALL_LIBC)) $(IMAGES)/$1.tape $(QEMU_PORT)/image.ld
-	@$$(LINK) -Wl,$(ROOMY_STACKS) -T $(QEMU_PORT)/image.ld -o $(IMAGES)/$1.roomy
-	@$(IMAGES_SCRIPT) stack $1 >$(IMAGES)/$1.stacks
-	@$$(LINK) -Wl,@$(IMAGES)/$1.stacks,-Map=$(IMAGES)/$1.map -T $(QEMU_PORT)/image.ld -o $$@
+$(IMAGES)/$1.test: $(IMAGES)/$2/$1.o $(call cross_objects,$2,$(RUN_TIME) $(PLAYER)) $(CORTEX_M)/image.ld
+	@$(call cross_link,$2) -Wl,--defsym=vk_loop_stack_size=32768,--defsym=vk_interrupt_stack_size=4096 $$(LINKED)
+
+$(IMAGES)/$1.elf: $(IMAGES)/$2/$1.o $(call cross_objects,$2,$(RUN_TIME) $(CORTEX_M)/main.c) $(IMAGES)/$1.run
+	@$(call cross_link,$2) $$$$($(IMAGES_SCRIPT) stacks $1) -Wl,-Map=$(IMAGES)/$1.map $$(LINKED)
 endef
 
 $(foreach core,$(CORES),$(eval $(call core_rules,$(core))))
 $(foreach profile,$(PROFILES),$(eval $(call image_rules,$(profile),$(call core_of,$(profile)))))
 -include $(shell find $(IMAGES) -name '*.d' 2>/dev/null)
 
-# The compiler calls these by itself, after it has optimised the whole; and it must not turn their loops into calls.
-$(IMAGES)/%/$(SMALL_LIBC).o: CROSS_FLAGS += -fno-lto -fno-builtin -fno-tree-loop-distribute-patterns
-
 $(IMAGES)/%.tape: build/exercise scripts/images.py
 	@mkdir -p $(@D)
 	@$(IMAGES_SCRIPT) tape $*
 
+$(IMAGES)/%.run: $(IMAGES)/%.test $(IMAGES)/%.tape
+	@$(IMAGES_SCRIPT) play $*
+
+.SECONDARY: $(foreach kind,tape run,$(PROFILES:%=$(IMAGES)/%.$(kind)))
 .PHONY: firmware
 .DELETE_ON_ERROR:
 

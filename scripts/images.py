@@ -1,14 +1,15 @@
 """Runs the firmware's images in QEMU, and holds them against their budgets. docs/firmware.md says how.
 
     images.py tape PROFILE      records the profile's tape on the PC
-    images.py stack PROFILE     prints the stacks that the image needs, as options of the linker
-    images.py check PROFILE...  prints what each takes; fails if it is over a budget, or differs from the PC
+    images.py play PROFILE      runs its test image on the tape; fails unless it does all that the PC did
+    images.py stacks PROFILE    prints the stacks that it needs, as an option for the link
+    images.py check PROFILE...  prints what each image takes; fails if one is over its budget
 """
+import json
 import re
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 KB = 1024
@@ -19,6 +20,7 @@ SETTINGS = {"holter": "ecg_rate_hz 500 rotation on motion_rate_hz 100"}
 
 TAPE_ADDRESS, MOST_TAPE_BYTES = 0x21000000, 16 * KB * KB
 INSTRUCTIONS_A_TICK, LAP_S = 40, 10
+CRASHED = 2
 # What the core pushes for an interrupt, with a word of alignment, and what a floating-point unit adds to that.
 EXCEPTION_BYTES, FPU_BYTES = 36, 72
 SPARE_STACK_BYTES = 64  # For a word that was reserved but never written, and for paths a little deeper than the tape's.
@@ -68,57 +70,61 @@ def record(profile: str) -> None:
         sys.exit(f"{tape}: it is too long for the emulated board; shorten tests/firmware/qemu/exercise.c")
 
 
-def play(image: Path, tape: Path, core: str) -> Run:
+def emulate(image: Path, tape: Path, core: str) -> Run:
     output = run("qemu-system-arm", "-machine", MACHINES[core], "-display", "none", "-nodefaults", "-semihosting",
                  "-icount", "shift=0,sleep=off", "-kernel", str(image),
                  "-device", f"loader,file={tape},addr={TAPE_ADDRESS},force-raw=on")
     *ticks, outcome, played, loop_stack, interrupt_stack = (int(word, 16) for word in re.findall(r"=(\w{8})", output))
     if outcome or played != tape.stat().st_size:
-        sys.exit(f"{image}: it {'crashed' if outcome == 2 else 'differs from the PC'} at byte {played} of {tape}")
+        sys.exit(f"{image}: it {'crashed' if outcome == CRASHED else 'differs from the PC'} at byte {played} of {tape}")
     busiest = max(earlier - later for earlier, later in zip(ticks, ticks[1:]))
-    return Run(busiest * INSTRUCTIONS_A_TICK // LAP_S, loop_stack, interrupt_stack)
+    # As if an interrupt came when the main loop is at its deepest.
+    loop_stack += EXCEPTION_BYTES + (FPU_BYTES if core.endswith("F") else 0) + SPARE_STACK_BYTES
+    return Run(busiest * INSTRUCTIONS_A_TICK // LAP_S, loop_stack + -loop_stack % 8, interrupt_stack // 8 * 8 + 8)
 
 
-def stacks_for(seen: Run, core: str) -> tuple[int, int]:
-    """As if an interrupt came at the main loop's deepest."""
-    exception = EXCEPTION_BYTES + (FPU_BYTES if core.endswith("F") else 0)
-    loop, interrupt = seen.loop_stack + exception + SPARE_STACK_BYTES, seen.interrupt_stack + 1
-    return loop + -loop % 8, interrupt + -interrupt % 8
+def play(profile: str) -> None:
+    seen = emulate(path_of(profile, ".test"), path_of(profile, ".tape"), budget_of(profile).core)
+    path_of(profile, ".run").write_text(json.dumps(asdict(seen)))
+
+
+def run_of(profile: str) -> Run:
+    return Run(**json.loads(path_of(profile, ".run").read_text()))
 
 
 def print_stacks(profile: str) -> None:
-    core = budget_of(profile).core
-    loop, interrupt = stacks_for(play(path_of(profile, ".roomy"), path_of(profile, ".tape"), core), core)
-    print(f"--defsym=vk_loop_stack_size={loop} --defsym=vk_interrupt_stack_size={interrupt}")
+    seen = run_of(profile)
+    print(f"-Wl,--defsym=vk_loop_stack_size={seen.loop_stack},--defsym=vk_interrupt_stack_size={seen.interrupt_stack}")
 
 
-def check(profile: str) -> tuple[str, list[str]]:
-    """Its row of the table, and its excesses."""
-    budget, image = budget_of(profile), path_of(profile, ".elf")
-    seen = play(image, path_of(profile, ".tape"), budget.core)
-    text, data, zeroed = map(int, run("arm-none-eabi-size", str(image)).splitlines()[1].split()[:3])
-    figures = {"bytes of flash": (text + data, budget.flash), "bytes of RAM": (data + zeroed, budget.ram),
-               "instructions a second": (seen.instructions_per_s, budget.instructions_per_s)}
-    flash, ram, instructions = (f"{used} of {most}" for used, most in figures.values())
-    row = f"{profile:9}{budget.core:11}{flash:>16}{ram:>16}{sum(stacks_for(seen, budget.core)):13}{instructions:>23}"
-    return row, [f"{image}: {used - most} {what} too many" for what, (used, most) in figures.items() if used > most]
+def print_row(*cells: object) -> None:
+    print("{:9}{:11}{:>16}{:>16}{:>13}{:>23}".format(*cells))
 
 
-def check_all(*profiles: str) -> None:
-    with ThreadPoolExecutor() as pool:
-        rows, excesses = zip(*pool.map(check, profiles))
-    print(f"{'profile':9}{'core':11}{'flash':>16}{'RAM with stack':>16}{'worst stack':>13}{'instructions a second':>23}")
-    print(*rows, "In QEMU, each did byte for byte what it does on the PC.", sep="\n", flush=True)
-    sys.exit("\n".join(line for lines in excesses for line in lines) or 0)
+def check(profiles: list[str]) -> None:
+    excesses = []
+    print_row("profile", "core", "flash", "RAM with stack", "worst stack", "instructions a second")
+    for profile in profiles:
+        budget, seen, image = budget_of(profile), run_of(profile), path_of(profile, ".elf")
+        text, data, zeroed = map(int, run("arm-none-eabi-size", str(image)).splitlines()[1].split()[:3])
+        figures = {"bytes of flash": (text + data, budget.flash), "bytes of RAM": (data + zeroed, budget.ram),
+                   "instructions a second": (seen.instructions_per_s, budget.instructions_per_s)}
+        flash, ram, instructions = (f"{used} of {most}" for used, most in figures.values())
+        print_row(profile, budget.core, flash, ram, seen.loop_stack + seen.interrupt_stack, instructions)
+        excesses += [f"{image}: {used - most} {what} too many" for what, (used, most) in figures.items() if used > most]
+    print("In QEMU, each did byte for byte what it does on the PC.", flush=True)
+    sys.exit("\n".join(excesses) or 0)
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["tape", name]:
             record(name)
-        case ["stack", name]:
+        case ["play", name]:
+            play(name)
+        case ["stacks", name]:
             print_stacks(name)
-        case ["check", *names] if names:
-            check_all(*names)
+        case ["check", *names]:
+            check(names)
         case _:
             sys.exit(__doc__)

@@ -4,10 +4,13 @@
 
 #include <stdint.h>
 
+#define UNUSED __attribute__((unused))
+
 /* image.ld gives these their addresses. The main loop and the interrupt have a stack each, so that the deepest use of
  * each can be read, and added, whether or not the two ever met. */
 extern uint32_t vk_loop_stack[], vk_loop_stack_end[], vk_interrupt_stack[], vk_interrupt_stack_end[];
 extern volatile uint32_t vk_interrupts_enabled, vk_interrupts_pending;
+extern volatile struct vk_timer { uint32_t running, value, reload; } vk_timer; /* The board's; it counts down. */
 
 /* From processor.S. */
 _Noreturn void vk_on_reset(void);
@@ -16,7 +19,6 @@ void vk_semihost(uint32_t operation, uintptr_t argument);
 
 /* From startup.c. */
 _Noreturn void vk_start(void);
-uint32_t vk_deepest_use(const uint32_t *stack, const uint32_t *end); /* In bytes, since the reset. */
 
 /* From the image. */
 _Noreturn void vk_main(void);

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "firmware/ports/cortex-m/tape.h"
+#include "tests/firmware/qemu/tape.h"
 #include "tests/support/testing.h"
 
 static FILE *file;

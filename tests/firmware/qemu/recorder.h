@@ -1,4 +1,4 @@
-/* Records a tape (firmware/ports/cortex-m/tape.h) of the simulated device in this program. */
+/* Records a tape (tests/firmware/qemu/tape.h) of the simulated device in this program. */
 #ifndef VK_TESTS_RECORDER_H
 #define VK_TESTS_RECORDER_H
 

@@ -1,17 +1,18 @@
-/* An image's main loop on QEMU's MPS2 boards: it plays the tape that was loaded beside it, and prints how that went. */
-#include <string.h>
-
-#include "firmware/device/profile.h"
+/* A test image's main loop on QEMU's MPS2 boards: it plays the tape that was loaded beside it, and prints how that
+ * went. */
 #include "firmware/ports/cortex-m/core.h"
-#include "firmware/ports/cortex-m/tape.h"
+#include "firmware/ports/cortex-m/firmware.h"
+#include "tests/firmware/qemu/tape.h"
 
 enum { WRITE_TEXT = 0x04, EXIT = 0x18, EXIT_DONE = 0x20026 }; /* Semihosting. */
 
 typedef enum { SAME, DIFFERENT, CRASHED } outcome;
 
-/* image.ld gives these their addresses. The timer counts down. */
-extern const uint32_t vk_tape[];
-extern volatile struct { uint32_t running, value, reload; } vk_timer;
+enum { MAIN_FRAME_WORDS = 64 /* The top of the stack is in use while the rest is painted. */ };
+
+#define PAINT 0xA5C35A3CU
+
+extern const uint32_t vk_tape[]; /* image.ld gives it its address. */
 
 static const uint32_t *head;
 static vk_port port;
@@ -23,11 +24,20 @@ static void print(uint32_t number) {
     vk_semihost(WRITE_TEXT, (uintptr_t)text);
 }
 
+static void paint(volatile uint32_t *stack, const uint32_t *end) {
+    while (stack != end) *stack++ = PAINT;
+}
+
+static uint32_t deepest_use(const uint32_t *stack, const uint32_t *end) {
+    while (stack != end && *stack == PAINT) stack++;
+    return (uint32_t)((uintptr_t)end - (uintptr_t)stack);
+}
+
 static _Noreturn void finish(outcome result) {
     print(result);
     print((uint32_t)((uintptr_t)head - (uintptr_t)vk_tape));
-    print(vk_deepest_use(vk_loop_stack, vk_loop_stack_end));
-    print(vk_deepest_use(vk_interrupt_stack, vk_interrupt_stack_end));
+    print(deepest_use(vk_loop_stack, vk_loop_stack_end));
+    print(deepest_use(vk_interrupt_stack, vk_interrupt_stack_end));
     for (;;) vk_semihost(EXIT, EXIT_DONE);
 }
 
@@ -35,13 +45,9 @@ void vk_on_fault(void) { finish(CRASHED); }
 
 const vk_port *vk_tape_board(void) { return NULL; }
 
-uint32_t vk_tape_hear(uint32_t word) {
-    (void)word;
-    return *head++;
-}
+uint32_t vk_tape_hear(UNUSED uint32_t word) { return *head++; }
 
-const void *vk_tape_hear_bytes(const void *bytes, size_t size) {
-    (void)bytes;
+const void *vk_tape_hear_bytes(UNUSED const void *bytes, size_t size) {
     const void *heard = head;
     head += (size + sizeof *head - 1) / sizeof *head;
     return heard;
@@ -53,17 +59,19 @@ void vk_tape_say(uint32_t word) {
 
 void vk_tape_say_bytes(const void *bytes, size_t size) {
     vk_tape_say((uint32_t)size);
-    if (size > 0 && memcmp(vk_tape_hear_bytes(NULL, size), bytes, size) != 0) finish(DIFFERENT);
+    const uint8_t *expected = vk_tape_hear_bytes(NULL, size), *said = bytes;
+    for (size_t i = 0; i < size; i++)
+        if (said[i] != expected[i]) finish(DIFFERENT);
 }
 
 void vk_on_interrupt(void) {
     const vk_interrupt line = head[1];
     head += 2;
-    vk_tape_say(vk_device_interrupt(device, line));
+    vk_tape_say(vk_firmware.interrupt(device, line));
 }
 
 /* A real one, so that the core stacks its registers as it would on a board. */
-static void take_interrupts(void) {
+static inline void take_interrupts(void) {
     while (*head == VK_TAPE_INTERRUPT) {
         vk_interrupts_pending = 1;
         vk_barrier();
@@ -77,7 +85,7 @@ void vk_tape_call(uint32_t call) {
 
 static void start(void) {
     vk_tape_make_port(&port);
-    device = vk_device_init(vk_image_memory, vk_image_profile->memory_size, vk_image_profile, &port);
+    device = vk_firmware.init(&port);
 }
 
 /* Its buffer must not lie on the stack during a step. */
@@ -86,24 +94,24 @@ static __attribute__((noinline)) void play_gatt(vk_tape_entry entry) {
     const uint32_t argument = *head++;
     uint8_t value[VK_GATT_MOST_BYTES];
     size_t size = 0;
-    if (entry == VK_TAPE_GATT_READ) vk_tape_say(vk_gatt_read(device, which, value, &size));
+    if (entry == VK_TAPE_GATT_READ) vk_tape_say(vk_firmware.gatt_read(device, which, value, &size));
     if (entry == VK_TAPE_GATT_WRITE)
-        vk_tape_say(vk_gatt_write(device, which, vk_tape_hear_bytes(NULL, argument), argument));
-    if (entry == VK_TAPE_GATT_SUBSCRIBE) vk_tape_say(vk_gatt_subscribe(device, which, argument));
+        vk_tape_say(vk_firmware.gatt_write(device, which, vk_tape_hear_bytes(NULL, argument), argument));
+    if (entry == VK_TAPE_GATT_SUBSCRIBE) vk_tape_say(vk_firmware.gatt_subscribe(device, which, argument));
     vk_tape_say_bytes(value, size);
 }
 
-__attribute__((noinline)) void vk_main(void) {
+void vk_main(void) {
     head = vk_tape;
-    vk_timer.reload = vk_timer.value = UINT32_MAX;
-    vk_timer.running = vk_interrupts_enabled = 1;
+    paint(vk_loop_stack, vk_loop_stack_end - MAIN_FRAME_WORDS);
+    paint(vk_interrupt_stack, vk_interrupt_stack_end);
     for (;;) {
         take_interrupts();
         const uint32_t entry = *head++;
         switch (entry) {
         case VK_TAPE_END: finish(SAME);
         case VK_TAPE_START: start(); break;
-        case VK_TAPE_STEP: vk_tape_say_time(vk_device_step(device)); break;
+        case VK_TAPE_STEP: vk_tape_say_time(vk_firmware.step(device)); break;
         case VK_TAPE_LAP: print(vk_timer.value); break;
         case VK_TAPE_GATT_READ:
         case VK_TAPE_GATT_WRITE:

@@ -1,7 +1,7 @@
 /* A tape holds all that passed between the firmware and its board, in order. The PC records one from the simulator.
  * An image plays it: it is given the same answers, and must say the same things. */
-#ifndef VK_PORTS_TAPE_H
-#define VK_PORTS_TAPE_H
+#ifndef VK_TESTS_TAPE_H
+#define VK_TESTS_TAPE_H
 
 #include <vitalkit/device.h>
 

@@ -1,9 +1,10 @@
 /* Each function calls the board, if there is one, and then notes what was said and heard. */
-#include "firmware/ports/cortex-m/tape.h"
+#include "tests/firmware/qemu/tape.h"
 
 #include <string.h>
 
-#define UNUSED __attribute__((unused))
+#include "firmware/ports/cortex-m/core.h"
+
 #define BOARD vk_tape_board()
 #define ASK(group, function, ...) (BOARD ? BOARD->group.function(BOARD->group.user, __VA_ARGS__) : 0)
 
