@@ -131,3 +131,9 @@ void vk_feed_pick(const vk_notice *notice, size_t first_channel, size_t channel_
         take(user, piece, count);
     }
 }
+
+void vk_feed_pick_connected(const vk_notice *notice, size_t channel, vk_feed_taker *take, void *user) {
+    vk_notice connected = *notice;
+    if (notice->feed->channels_off >> channel & 1) connected.frames = NULL;
+    vk_feed_pick(&connected, channel, 1, take, user);
+}

@@ -52,4 +52,7 @@ int64_t vk_feed_duration(const vk_feed *feed, int64_t nominal_us);
 typedef void vk_feed_taker(void *user, const int32_t *frames, size_t count);
 void vk_feed_pick(const vk_notice *notice, size_t first_channel, size_t channel_count, vk_feed_taker *take, void *user);
 
+/* Likewise one channel, which is a gap while its electrode is off. */
+void vk_feed_pick_connected(const vk_notice *notice, size_t channel, vk_feed_taker *take, void *user);
+
 #endif

@@ -2,6 +2,7 @@
 #ifndef VK_DEVICE_PARTS_H
 #define VK_DEVICE_PARTS_H
 
+#include "firmware/device/analysers/body.h"
 #include "firmware/device/analysers/heart.h"
 #include "firmware/device/analysers/pulse.h"
 #include "firmware/device/babe.h"

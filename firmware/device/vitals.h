@@ -23,9 +23,9 @@ typedef enum {
     VK_VITAL_ECG_QUALITY, /* A vk_ecg_quality: why there is no heart rate. */
     VK_VITAL_LEADS_OFF,   /* Bit n: the recording's ECG lead n. */
     VK_VITAL_PPG_QUALITY, /* A vk_pulse_quality: why there is no pulse rate, or no SpO2. */
-    VK_VITAL_ACTIVITY,
-    VK_VITAL_POSTURE,
-    VK_VITAL_WORN, /* 1 or 0. */
+    VK_VITAL_ACTIVITY,    /* A vk_activity. */
+    VK_VITAL_POSTURE,     /* A vk_posture. */
+    VK_VITAL_WORN,        /* 1 or 0. */
     VK_VITALS
 } vk_vital;
 

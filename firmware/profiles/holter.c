@@ -10,6 +10,8 @@
     PART(rhythm, 0)                                                                                                    \
     PART(variability, 0)                                                                                               \
     PART(st, 3 * sizeof(vk_st_lead))                                                                                   \
+    PART(breathing, 0)                                                                                                 \
+    PART(motion, 0)                                                                                                    \
     PART(card, 512 + 8192)                                                                                             \
     PART(button, 0)                                                                                                    \
     PART(battery_lights, 0)                                                                                            \

@@ -14,6 +14,7 @@ static const vk_front_end front_end = {
     PART(rhythm, 0)                                                                                                    \
     PART(variability, 0)                                                                                               \
     PART(pulse, 0)                                                                                                     \
+    PART(motion, 0)                                                                                                    \
     PART(card, 512 + 8192, .optional = true)                                                                           \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \

@@ -1,5 +1,7 @@
 #include "firmware/device/analysers/pulse.h"
 
+#include <vitalkit/motion.h>
+
 #include "core/dsp/maths.h"
 
 enum { FINGER_SHARE = 32 /* Of the converter's range: a finger gives back over ten times that. */ };
@@ -8,7 +10,7 @@ static const uint32_t VITALS =
     VK_VITAL_BIT(PULSE_RATE) | VK_VITAL_BIT(SPO2) | VK_VITAL_BIT(PERFUSION) | VK_VITAL_BIT(PPG_QUALITY);
 
 static void report(vk_device *device, vk_vital vital, bool is_known, float value) {
-    vk_device_report(device, vital, is_known ? vk_round(value * 1000) : VK_MISSING);
+    vk_device_report(device, vital, is_known ? 10 * vk_round(value * 100) : VK_MISSING);
 }
 
 static void take_reading(void *user, const vk_pulse_reading *reading) {
@@ -58,6 +60,8 @@ static void end(vk_pulse_part *pulse) {
 static void notice(vk_part *part, const vk_notice *news) {
     vk_pulse_part *pulse = (vk_pulse_part *)part;
     if (news->kind == VK_NOTICE_FEED_OPENS && news->feed->channels[0].kind == VK_KIND_RED) begin(pulse, news->feed);
+    if (pulse->feed && news->vital == VK_VITAL_ACTIVITY && news->value >= VK_ACTIVITY_WALKING)
+        vk_pulse_note_motion(&pulse->analyser);
     if (!pulse->feed || news->feed != pulse->feed) return;
     if (news->kind == VK_NOTICE_FRAMES) vk_feed_pick(news, 0, 2, push, &pulse->analyser);
     if (news->kind == VK_NOTICE_FEED_CLOSES) end(pulse);

@@ -58,9 +58,7 @@ static void begin(vk_st_part *st, const vk_feed *feed) {
 static void push(void *analyser, const int32_t *samples, size_t count) { vk_st_push(analyser, samples, count); }
 
 static void hear(vk_st_lead *lead, const vk_notice *news) {
-    vk_notice frames = *news;
-    if (news->feed->channels_off >> lead->channel & 1) frames.frames = NULL;
-    vk_feed_pick(&frames, lead->channel, 1, push, &lead->analyser);
+    vk_feed_pick_connected(news, lead->channel, push, &lead->analyser);
     if (lead->level_uv == VK_MISSING || news->time_us < lead->level_us + STALE_S * VK_US_PER_S) return;
     lead->level_uv = VK_MISSING;
     report(lead->owner);

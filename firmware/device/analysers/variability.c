@@ -6,7 +6,7 @@ enum { WINDOW_S = 300 /* The usual length, for figures that can be compared. */ 
 
 static int32_t rmssd_us(const vk_variability_part *hrv) {
     const vk_variability_figures figures = vk_variability_read(&hrv->analyser);
-    return figures.has_rmssd ? vk_round(figures.rmssd_ms * 1000) : VK_MISSING;
+    return figures.has_rmssd ? 1000 * vk_round(figures.rmssd_ms) : VK_MISSING;
 }
 
 /* The vital sign is that of the window so far; the recording keeps that of each whole one. */

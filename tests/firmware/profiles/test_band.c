@@ -1,4 +1,6 @@
 /* The band, and the watch where they are alike. */
+#include <vitalkit/motion.h>
+
 #include "tests/support/rig.h"
 
 static const char *const wrists[] = {"band", "watch"};
@@ -211,6 +213,23 @@ static void temperature_and_humidity_are_always_read_with_their_offsets(void **s
     assert_near(rig_value(r, "humidity", 0), truth.humidity_pct + 4, 1);
 }
 
+static void it_counts_steps_and_tells_the_activity_between_measurements(void **state) {
+    (void)state;
+    static const vk_patient_phase script[] = {{.seconds = 20},
+                                              {.seconds = 40, .activity = VK_PATIENT_WALKING},
+                                              {.seconds = 40, .activity = VK_PATIENT_RUNNING},
+                                              {.activity = VK_PATIENT_STILL}};
+    static const vk_activity expected[] = {VK_ACTIVITY_STILL, VK_ACTIVITY_WALKING, VK_ACTIVITY_RUNNING,
+                                           VK_ACTIVITY_STILL};
+    rig *r = rig_new("band", &(rig_options){.patient = &(vk_patient_config){.seed = 1, VK_PATIENT_SCRIPT(script)}});
+    for (int i = 0; i < 4; i++) {
+        rig_run(r, 15 + 35 * i - rig_now_s(r));
+        assert_int_equal(r->device->vitals[VK_VITAL_ACTIVITY], expected[i]);
+    }
+    rig_record(r, 0);
+    assert_near(rig_vital(r, VK_VITAL_STEPS), (double)vk_patient_truth_at(&r->patient, 120).steps, 8);
+}
+
 static void off_the_wrist_it_stands_by(void **state) {
     (void)state;
     rig *r = rig_new("band", NULL);
@@ -316,6 +335,7 @@ int main(void) {
         cmocka_unit_test(nothing_is_measured_below_3_4_v_and_above_4_it_is_full),
         cmocka_unit_test(the_watch_resets_its_gauge_and_reads_it_every_30_s),
         cmocka_unit_test(temperature_and_humidity_are_always_read_with_their_offsets),
+        cmocka_unit_test(it_counts_steps_and_tells_the_activity_between_measurements),
         cmocka_unit_test(off_the_wrist_it_stands_by),
         cmocka_unit_test(one_led_tells_on_measuring_charging_and_full_apart),
         cmocka_unit_test(measurements_stay_in_flash_until_it_says_that_it_is_full),

@@ -1,4 +1,5 @@
 #include <vitalkit/beats.h>
+#include <vitalkit/motion.h>
 
 #include "tests/support/rig.h"
 
@@ -307,6 +308,26 @@ static void it_works_out_the_variability_of_the_heart_s_rate(void **state) {
     assert_near(rig_vital(r, VK_VITAL_RMSSD), 1000 * sqrt(squares / (double)(count - 2)), 1.5);
 }
 
+static void it_works_out_breathing_steps_and_posture(void **state) {
+    (void)state;
+    static const vk_patient_phase script[] = {{.seconds = 60, .posture = VK_PATIENT_SUPINE, .breath_rate_bpm = 12},
+                                              {.seconds = 40, .activity = VK_PATIENT_WALKING},
+                                              {.posture = VK_PATIENT_UPRIGHT}};
+    rig *r =
+        rig_new("holter",
+                &(rig_options){.patient = &(vk_patient_config){.seed = 3, .steady = true, VK_PATIENT_SCRIPT(script)}});
+    rig_start(r, VK_MODE_STORE, 0);
+    rig_run(r, 55);
+    assert_near(rig_vital(r, VK_VITAL_BREATH_RATE), 12, 1);
+    assert_int_equal(r->device->vitals[VK_VITAL_POSTURE], VK_POSTURE_SUPINE);
+    rig_run(r, 55);
+    assert_int_equal(r->device->vitals[VK_VITAL_POSTURE], VK_POSTURE_UPRIGHT);
+    assert_near(rig_vital(r, VK_VITAL_STEPS), (double)vk_patient_truth_at(&r->patient, 110).steps, 4);
+    vk_patient_take_off(&r->patient, VK_PATIENT_LEAD_1, rig_now_s(r));
+    rig_run(r, 15);
+    assert_true(isnan(rig_vital(r, VK_VITAL_BREATH_RATE)));
+}
+
 static void it_marks_st_depression_and_atrial_fibrillation(void **state) {
     (void)state;
     static const vk_patient_phase script[] = {
@@ -343,6 +364,7 @@ int main(void) {
         cmocka_unit_test(the_led_shows_three_levels_and_an_empty_battery_ends_the_recording),
         cmocka_unit_test(the_card_lists_any_number_of_recordings_and_erases_them),
         cmocka_unit_test(it_works_out_the_variability_of_the_heart_s_rate),
+        cmocka_unit_test(it_works_out_breathing_steps_and_posture),
         cmocka_unit_test(it_marks_st_depression_and_atrial_fibrillation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
