@@ -7,7 +7,7 @@
 enum { PLATEAU = 3, COARSE_STEP = 80 }; /* Steps of 0 in a row, in a trace that elsewhere takes steps of ten counts. */
 static const float LOWEST_SPO2_PCT = 50;
 
-vk_ppg_colours vk_ppg_compare_colours(const vk_ppg_trace *infrared, const vk_ppg_trace *red, int count) {
+float vk_ppg_coherence(const vk_ppg_trace *infrared, const vk_ppg_trace *red, int count) {
     float x = 0, y = 0, xx = 1, yy = 1, xy = 0;
     for (int at = 0; at < count; at++) {
         const float a = (float)vk_ppg_slope(infrared, count, at), b = (float)vk_ppg_slope(red, count, at);
@@ -20,7 +20,32 @@ vk_ppg_colours vk_ppg_compare_colours(const vk_ppg_trace *infrared, const vk_ppg
     xx = vk_maxf(xx - x * x / (float)count, 1);
     yy = vk_maxf(yy - y * y / (float)count, 1);
     xy -= x * y / (float)count;
-    return (vk_ppg_colours){xy / sqrtf(xx) / sqrtf(yy), xy / xx};
+    return xy / sqrtf(xx) / sqrtf(yy);
+}
+
+/* The covariance of the trace at one pulse with the wave at another. */
+static float match(const vk_ppg_trace *trace, int place, const vk_ppg_wave *wave, int other_place) {
+    const int at = vk_ppg_nearest(place), other = vk_ppg_nearest(other_place);
+    const int first = -vk_min(vk_min(at, other), VK_PPG_SHAPE_BEFORE);
+    const int end = vk_min(wave->count - vk_max(at, other), VK_PPG_SHAPE_LENGTH - VK_PPG_SHAPE_BEFORE);
+    float products = 0, slopes = 0, shape = 0;
+    for (int i = first; i < end; i++) {
+        const float slope = (float)vk_ppg_slope(trace, wave->count, at + i);
+        products += slope * wave->values[other + i];
+        slopes += slope;
+        shape += wave->values[other + i];
+    }
+    return products - slopes * shape / (float)(end - first);
+}
+
+/* Each pulse is measured against its neighbour's shape, not its own: movement and noise then add nothing on average. */
+float vk_ppg_pulsation(const vk_ppg_trace *trace, const vk_ppg_wave *wave, const vk_ppg_peaks *peaks) {
+    float sum = 0;
+    for (int peak = 1; peak < peaks->count; peak++)
+        if (peaks->linked >> peak & 1)
+            sum += match(trace, peaks->places[peak], wave, peaks->places[peak - 1]) +
+                   match(trace, peaks->places[peak - 1], wave, peaks->places[peak]);
+    return sum;
 }
 
 float vk_ppg_steady_light(const vk_ppg_trace *trace, int count) {

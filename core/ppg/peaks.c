@@ -11,13 +11,11 @@ enum {
     LATE_REACH = 13,     /* or, in a slow heart, later */
     LATE_PCT = 30,       /* and far less steeply. */
     CLEAR_PULSE = VK_PPG_USUAL_PEAK / 3,
-    SHAPE_BEFORE = 4, /* A pulse's shape is taken from just before its foot to past its top. */
-    SHAPE_LENGTH = 11,
     LONGEST_RISE = 6 /* Either side of the steepest point. */
 };
 static const float LEAST_LIKENESS = 0.45f;
 static const float TURNS_DISCOUNT = 0.1f; /* Noise gains from a second try. */
-static const float SKIPPED = 1.6f;        /* An interval this much longer than the mean has lost a pulse. */
+static const float SKIPPED = 1.45f;       /* An interval this much longer than the mean has lost a pulse. */
 
 static bool is_upstroke(const vk_ppg_wave *wave, int at) {
     const int top = wave->values[at];
@@ -29,18 +27,18 @@ static bool is_upstroke(const vk_ppg_wave *wave, int at) {
 }
 
 static int interval(const vk_ppg_peaks *peaks, int peak) { return peaks->places[peak] - peaks->places[peak - 1]; }
-static int nearest(int place) { return (place + VK_PPG_FINE / 2) / VK_PPG_FINE; }
 
 static float likeness_of(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int earlier, int later) {
     const int first = peaks->places[earlier];
-    return vk_ppg_likeness(wave, nearest(first) - SHAPE_BEFORE, nearest(peaks->places[later] - first), SHAPE_LENGTH);
+    return vk_ppg_likeness(wave, vk_ppg_nearest(first) - VK_PPG_SHAPE_BEFORE,
+                           vk_ppg_nearest(peaks->places[later] - first), VK_PPG_SHAPE_LENGTH);
 }
 
 /* An early beat's pulse rides on the one before and so is unlike it; but if they take turns, each has its like. */
 static float best_likeness(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int peak) {
     const float likeness = likeness_of(peaks, wave, peak - 1, peak);
-    const int smaller =
-        vk_min(wave->values[nearest(peaks->places[peak - 1])], wave->values[nearest(peaks->places[peak])]);
+    const int smaller = vk_min(wave->values[vk_ppg_nearest(peaks->places[peak - 1])],
+                               wave->values[vk_ppg_nearest(peaks->places[peak])]);
     if (peak < 2 || smaller < CLEAR_PULSE) return likeness;
     return vk_maxf(likeness, likeness_of(peaks, wave, peak - 2, peak) - TURNS_DISCOUNT);
 }
@@ -81,7 +79,7 @@ void vk_ppg_find_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int lowest)
 }
 
 float vk_ppg_pulse_size(const vk_ppg_trace *trace, const vk_ppg_wave *wave, int place) {
-    const int steepest = nearest(place);
+    const int steepest = vk_ppg_nearest(place);
     int at = steepest;
     while (at > vk_max(steepest - LONGEST_RISE, 0) && wave->values[at - 1] > 0) at--;
     int32_t rise = 0;

@@ -20,9 +20,10 @@ enum {
     SAME_PULSE_US = 160000 /* Two windows may place one pulse a little differently. */
 };
 static const float SKEW_MEMORY = 0.95f; /* A second: which way up the wave is does not change with one artefact. */
+static const float USUAL_SKEW = 0.15f;  /* Where it cannot be told: light falls with a pulse, a drawn wave rises. */
 static const float LEAST_PERFUSION_PCT = 0.1f;
 static const float MOST_PERFUSION_PCT = 30; /* Beyond it the steady light has been taken away. */
-static const float LEAST_COHERENCE = 0.8f, LEAST_STEADINESS = 0.8f;
+static const float LEAST_COHERENCE = 0.8f;  /* Of the two colours. */
 
 typedef struct {
     vk_pulse_config config;
@@ -31,12 +32,12 @@ typedef struct {
     int64_t pulse_us; /* The last one given. */
     vk_ppg_trace traces[COLOURS];
     float skew;
-    uint8_t count;                /* Of the window. */
-    uint8_t untold;               /* The newest samples, for which no reading has spoken. */
-    uint8_t lost;                 /* In a row. */
-    uint8_t shaken, clipped;      /* Samples until that has left the window. */
-    uint8_t absence;              /* A vk_pulse_quality: why there is no run. */
-    bool has_red, is_interrupted; /* The next pulse follows a gap. */
+    uint8_t count;           /* Of the window. */
+    uint8_t untold;          /* The newest samples, for which no reading has spoken. */
+    uint8_t lost;            /* In a row. */
+    uint8_t shaken, clipped; /* Samples until that has left the window. */
+    uint8_t absence;         /* A vk_pulse_quality: why there is no run. */
+    bool is_interrupted;     /* The next pulse follows a gap. */
 } analyser;
 
 _Static_assert(sizeof(analyser) <= sizeof(vk_pulse), "vk_pulse is too small");
@@ -63,7 +64,7 @@ static void give_pulses(analyser *self, const vk_ppg_wave *wave, const vk_ppg_pe
 
 /* Returns why there is no SpO2, if that is so. */
 static vk_pulse_quality read_light(const analyser *self, const vk_ppg_wave *wave, const vk_ppg_peaks *peaks,
-                                   vk_ppg_colours colours, vk_pulse_reading *reading) {
+                                   bool is_steady, vk_pulse_reading *reading) {
     const vk_ppg_trace *infrared = &self->traces[INFRARED], *red = &self->traces[RED];
     if (!self->config.is_light) return VK_PULSE_NO_RED;
     if (self->clipped || vk_ppg_has_plateau(infrared, self->count) || vk_ppg_has_plateau(red, self->count))
@@ -76,8 +77,10 @@ static vk_pulse_quality read_light(const analyser *self, const vk_ppg_wave *wave
     reading->has_perfusion = reading->perfusion_pct <= MOST_PERFUSION_PCT;
     if (!reading->has_perfusion || red_light <= 0) return VK_PULSE_NO_RED;
     if (reading->perfusion_pct < LEAST_PERFUSION_PCT) return VK_PULSE_LOW_PERFUSION;
-    if (colours.coherence < LEAST_COHERENCE || peaks->likeness < LEAST_STEADINESS) return VK_PULSE_MOTION;
-    reading->ratio = colours.gain * light / red_light;
+    if (!is_steady || vk_ppg_coherence(infrared, red, self->count) < LEAST_COHERENCE) return VK_PULSE_MOTION;
+    const float pulsation = vk_ppg_pulsation(infrared, wave, peaks);
+    if (pulsation == 0) return VK_PULSE_NO_PULSE;
+    reading->ratio = vk_ppg_pulsation(red, wave, peaks) / pulsation * light / red_light;
     vk_ppg_apply_curve(reading, &self->config.curve);
     return reading->oxygen_quality;
 }
@@ -87,15 +90,13 @@ static void read_window(analyser *self, vk_pulse_reading *reading) {
     vk_ppg_peaks peaks;
     reading->quality = self->clipped ? VK_PULSE_CLIPPED : VK_PULSE_NO_PULSE;
     if (!vk_ppg_wave_make(&wave, &self->traces[INFRARED], self->count)) return;
-    const float skew = SKEW_MEMORY * self->skew + wave.skew;
+    const float skew = SKEW_MEMORY * self->skew + wave.skew + (self->config.is_light ? -USUAL_SKEW : USUAL_SKEW);
     if (skew < 0) vk_ppg_wave_invert(&wave);
     if ((skew < 0) != (self->skew < 0)) self->is_interrupted = true;
     self->skew = skew;
-    vk_ppg_colours colours = {0, 0};
-    if (self->has_red) colours = vk_ppg_compare_colours(&self->traces[INFRARED], &self->traces[RED], self->count);
-    vk_ppg_read_rate(reading, &peaks, &wave, colours.coherence);
+    const bool is_steady = vk_ppg_read_rate(reading, &peaks, &wave);
     if (reading->quality != VK_PULSE_GOOD) return;
-    reading->oxygen_quality = read_light(self, &wave, &peaks, colours, reading);
+    reading->oxygen_quality = read_light(self, &wave, &peaks, is_steady, reading);
     if (self->config.sink) give_pulses(self, &wave, &peaks, reading);
 }
 
@@ -177,7 +178,6 @@ void vk_pulse_push(vk_pulse *pulse, const int32_t *infrared, const int32_t *red,
         part = vk_resampler_needs(&self->resamplers[INFRARED], BATCH - 2);
         if (part > count - done) part = count - done;
         const size_t made = vk_resample(&self->resamplers[INFRARED], infrared + done, part, 1, batch[INFRARED]);
-        self->has_red = red;
         if (red) vk_resample(&self->resamplers[RED], red + done, part, 1, batch[RED]);
         for (size_t i = 0; i < made; i++) take(self, (const int32_t[]){batch[INFRARED][i], batch[RED][i]});
     }

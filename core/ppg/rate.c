@@ -13,10 +13,11 @@ enum {
 static const float LONGER_PERIOD_MARGIN = 1.35f; /* Every multiple of the period repeats too, so it must do better. */
 static const float AGREEMENT = 0.1f;             /* Of the period, for an even pulse. */
 static const float LEAST_COVER = 0.45f;          /* Of the window, by intervals between pulses. */
-static const float NOISY_LIKENESS = 0.4f;        /* The mean over all peaks, below which the small ones are noise. */
+static const float NOISY_LIKENESS = 0.3f;        /* The mean over all peaks, below which the small ones are noise. */
 static const float CLEAN_LIKENESS = 0.8f, UNEVEN = 0.05f;
-static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f, COHERENCE_WEIGHT = 0.2f;
-static const float LEAST_EVIDENCE = 2, CHANCE = 6; /* A shorter window needs more. */
+static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f;
+static const float LEAST_EVIDENCE = 2.05f, CHANCE = 6; /* A shorter window needs more. */
+static const float STEADY_EVIDENCE = 2.7f, STEADY_LIKENESS = 0.88f;
 
 vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
     vk_ppg_repeat repeat = {0, 0};
@@ -39,13 +40,10 @@ vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
 
 /* Pulses of noise are unlike each other, do not repeat, and fall as fast as they rise. A real pulse may fail in one of
  * these, as an irregular one does in the second, but not in all. */
-static bool stands_out(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat, float coherence) {
-    const float count = (float)wave->count;
-    if (peaks->intervals < FEWEST_INTERVALS || peaks->period * (float)peaks->intervals < LEAST_COVER * count)
-        return false;
-    const float evidence = LIKENESS_WEIGHT * peaks->likeness + repeat.strength +
-                           SKEW_WEIGHT * vk_clampf(wave->skew, 0, 1) + COHERENCE_WEIGHT * vk_maxf(coherence, 0);
-    return evidence >= LEAST_EVIDENCE + CHANCE / sqrtf(count);
+static float weigh_evidence(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat) {
+    const float covered = peaks->period * (float)peaks->intervals;
+    if (peaks->intervals < FEWEST_INTERVALS || covered < LEAST_COVER * (float)wave->count) return 0;
+    return LIKENESS_WEIGHT * peaks->likeness + repeat.strength + SKEW_WEIGHT * vk_clampf(wave->skew, 0, 1);
 }
 
 /* How many pulses one period of the autocorrelation holds; 0 where the two disagree. Where every second or third beat
@@ -59,15 +57,17 @@ static int pulses_per_repeat(const vk_ppg_peaks *peaks, vk_ppg_repeat repeat) {
     return 0;
 }
 
-void vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave, float coherence) {
+bool vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave) {
     vk_ppg_find_peaks(peaks, wave, SMALL_PULSE);
     if (peaks->likeness * (float)peaks->intervals < NOISY_LIKENESS * (float)(peaks->count - 1))
         vk_ppg_find_peaks(peaks, wave, ABOVE_NOISE);
     const vk_ppg_repeat repeat = vk_ppg_find_repeat(wave);
-    if (!stands_out(peaks, wave, repeat, coherence)) return;
+    const float evidence = weigh_evidence(peaks, wave, repeat);
+    if (evidence < LEAST_EVIDENCE + CHANCE / sqrtf((float)wave->count)) return false;
     const int pulses = pulses_per_repeat(peaks, repeat);
     reading->quality = pulses > 0 ? VK_PULSE_GOOD : VK_PULSE_DISAGREE;
-    if (pulses == 0) return;
+    if (pulses == 0) return false;
     reading->rate_bpm = 60 * VK_PPG_RATE_HZ / peaks->period;
     reading->autocorrelation_bpm = (float)(pulses * 60 * VK_PPG_RATE_HZ) / repeat.period;
+    return evidence >= STEADY_EVIDENCE && peaks->likeness >= STEADY_LIKENESS;
 }

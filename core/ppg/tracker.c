@@ -11,6 +11,8 @@ enum {
     RING = VK_TRACKER_HINDSIGHT + 1,
     FIRST_BIN = 26, /* Counted from a rate of 0. */
     NEAR = 4,       /* Bins: a line's half width. */
+    AROUND = 24,
+    SLOWEST = 11, /* 55 a minute. Slower lines are drift, in one who moves. */
     BATCH = 32
 };
 static const float CHANGE_ODDS = 0.58f; /* Of each further bin of change in a step. */
@@ -18,7 +20,8 @@ static const float JUMP_ODDS = 1e-6f;   /* Of any change at all, so that a lost 
 static const float MOTION_PENALTY = 3;  /* What is left at the steps' own rate is likely theirs still. */
 static const float LEAST_LIKELIHOOD = 0.02f;
 static const float LEAST_BELIEF = 0.5f;
-static const float LEAST_SHARE = 0.22f, SHARE_MEMORY = 0.88f;
+/* In noise a share is about 0.27. */
+static const float LEAST_SHARE = 0.29f, LEAST_MEAN_SHARE = 0.34f, SHARE_MEMORY = 0.88f;
 
 static vk_tracker_step *step_at(vk_tracker *tracker, int64_t step) { return &tracker->steps[step % RING]; }
 
@@ -63,13 +66,20 @@ static void weigh_rates(float *likelihoods, const vk_spectrum *spectrum) {
     for (int bin = 0; bin < BINS; bin++) likelihoods[bin] = (best > 0 ? likelihoods[bin] / best : 0) + LEAST_LIKELIHOOD;
 }
 
+/* Against its surroundings, not the whole spectrum: drift has most of its power at the slowest rates. */
+static float share_at(const float *light, int bin) {
+    const float around = sum_near(light, vk_clamp(bin, AROUND, BINS - 1 - AROUND), AROUND);
+    return around > 0 ? sum_near(light, bin, NEAR - 1) / around : 0;
+}
+
 /* In noise some track is always the best, so a line must have stood out both before and after. */
 static bool has_line(vk_tracker *tracker) {
     const vk_tracker_step *step = step_at(tracker, tracker->told);
     float later_share = 0;
     for (int64_t later = tracker->told; later < tracker->made; later++) later_share += step_at(tracker, later)->share;
     later_share /= (float)(tracker->made - tracker->told);
-    return step->share > 0 && vk_minf(step->earlier_share, later_share) >= LEAST_SHARE;
+    return step->share > 0 && vk_minf(step->earlier_share, later_share) >= LEAST_SHARE &&
+           step->earlier_share + later_share >= 2 * LEAST_MEAN_SHARE;
 }
 
 static void tell_oldest(vk_tracker *tracker) {
@@ -85,7 +95,7 @@ static void tell_oldest(vk_tracker *tracker) {
         moment += beliefs[bin] * (float)bin;
     const float belief = sum_near(beliefs, best, NEAR);
     const vk_tracker_event event = {(tracker->told * HOP + VK_SPECTRUM_LENGTH / 2) * (1000000 / VK_PPG_RATE_HZ),
-                                    belief >= LEAST_BELIEF && has_line(tracker),
+                                    best >= SLOWEST && belief >= LEAST_BELIEF && has_line(tracker),
                                     VK_SPECTRUM_FIRST_BPM + VK_SPECTRUM_BIN_BPM * moment / belief};
     tracker->told++;
     tracker->config.sink(tracker->config.user, &event);
@@ -99,7 +109,7 @@ static void take_step(vk_tracker *tracker) {
     memcpy(step->beliefs, before->beliefs, sizeof step->beliefs);
     let_change(step->beliefs);
     multiply(step->beliefs, step->likelihoods);
-    step->share = sum_near(tracker->spectrum.light, highest(step->beliefs), NEAR);
+    step->share = share_at(tracker->spectrum.light, highest(step->beliefs));
     const float memory = tracker->made == 0 ? 0 : SHARE_MEMORY;
     step->earlier_share = memory * before->earlier_share + (1 - memory) * step->share;
     if (++tracker->made - tracker->told == RING) tell_oldest(tracker);

@@ -10,6 +10,8 @@ enum {
     VK_PPG_SHORTEST_PERIOD = 6, /* Samples: 250 a minute. */
     VK_PPG_LONGEST_PERIOD = 52, /* 29 a minute. */
     VK_PPG_MOST_PEAKS = VK_PPG_WINDOW / VK_PPG_SHORTEST_PERIOD + 1,
+    VK_PPG_SHAPE_BEFORE = 4, /* A pulse's shape is taken from just before its foot to past its top. */
+    VK_PPG_SHAPE_LENGTH = 11,
     VK_PPG_USUAL_PEAK = 56, /* Of a vk_ppg_wave, which leaves room for a pulse of twice the usual size. */
     VK_PPG_FINE = 64        /* Places between samples are in these parts of one. */
 };
@@ -65,6 +67,8 @@ typedef struct {
     float likeness;  /* and how alike the pulses at their ends are. */
 } vk_ppg_peaks;
 
+static inline int vk_ppg_nearest(int place) { return (place + VK_PPG_FINE / 2) / VK_PPG_FINE; }
+
 /* `lowest` is the smallest slope that counts, against VK_PPG_USUAL_PEAK. */
 void vk_ppg_find_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int lowest);
 
@@ -83,17 +87,17 @@ typedef struct {
 vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave);
 
 /* Finds the pulses of a wave that is the right way up, and gives a reading its rates if they
- * agree. Where no pulse stands out, it leaves the reading's quality as it is. */
-void vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave, float coherence);
+ * agree. Where no pulse stands out, it leaves the reading's quality as it is. True where the pulse is also steady
+ * enough for SpO2. */
+bool vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_ppg_wave *wave);
 
 /* ---- The light. ---- */
 
-typedef struct {
-    float coherence; /* The correlation of the two colours' slopes. */
-    float gain;      /* Red's pulse over infrared's. */
-} vk_ppg_colours;
+/* The correlation of two colours' slopes. */
+float vk_ppg_coherence(const vk_ppg_trace *infrared, const vk_ppg_trace *red, int count);
 
-vk_ppg_colours vk_ppg_compare_colours(const vk_ppg_trace *infrared, const vk_ppg_trace *red, int count);
+/* The size of a colour's pulses, on a scale that is the same for any colour. */
+float vk_ppg_pulsation(const vk_ppg_trace *trace, const vk_ppg_wave *wave, const vk_ppg_peaks *peaks);
 
 /* The mean level of the window. */
 float vk_ppg_steady_light(const vk_ppg_trace *trace, int count);
