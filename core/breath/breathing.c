@@ -21,8 +21,10 @@ enum {
     LEAST_COUNTS = 2
 };
 
-static const float SHARE_OF_SPREAD = 0.25f;  /* A smaller rise or fall is a ripple on a breath, */
-static const float SHARE_OF_DEPTH = 0.2f;    /* also in a pause, where the spread is that of the ripples. */
+static const float SHARE_OF_SPREAD = 0.25f; /* A smaller rise or fall is a ripple on a breath, */
+static const float SHARE_OF_DEPTH = 0.2f;   /* also in a pause, where the spread is that of the ripples. */
+static const float MOST_OVER_NEAR =
+    2; /* A movement spreads the whole window, but must hide only the breaths near it. */
 static const float LEAST_SMOOTHNESS = 0.42f; /* Spread over roughness; white noise has 0.26. */
 
 typedef struct {
@@ -90,9 +92,15 @@ static void follow(analyser *self, int32_t level, int32_t threshold) {
 
 static void walk_to(analyser *self, int64_t end) {
     const int count = self->taken < WINDOW ? (int)self->taken : WINDOW;
-    const float spread = measure_spread(self, self->taken - count, count);
+    const int64_t near = self->walked > BLOCK ? self->walked - BLOCK : 0,
+                  far = end + BLOCK < self->taken ? end + BLOCK : self->taken;
+    const float spread = vk_minf(measure_spread(self, self->taken - count, count),
+                                 MOST_OVER_NEAR * measure_spread(self, near, (int)(far - near)));
     const float noise = LEAST_SMOOTHNESS * measure_roughness(self);
     const float least = SHARE_OF_DEPTH * self->rhythm.usual_depth * VK_RESAMPLE_GAIN;
+    /* Where a movement would hide the usual breaths, their absence is no pause. */
+    if (least > 0 && SHARE_OF_DEPTH * SHARE_OF_SPREAD * spread > least)
+        vk_breath_rhythm_lose(&self->rhythm, self->start + self->walked);
     if (spread < noise && least < noise) {
         vk_breath_rhythm_lose(&self->rhythm, self->start + self->walked);
         self->walked = end;
@@ -130,10 +138,10 @@ static void add(analyser *self, int32_t sample) {
 }
 
 static void take(analyser *self, int32_t sample) {
-    const bool missing = sample == VK_MISSING;
+    const bool missing = sample == VK_MISSING, was_dead = self->unchanged == DEAD; /* Then this one is half so. */
     self->missing = (uint8_t)(missing ? vk_min(self->missing + 1, DEAD) : 0);
     self->unchanged = (uint8_t)(missing || sample == self->recent[0] ? vk_min(self->unchanged + 1, DEAD) : 0);
-    if (self->missing > LONGEST_HELD || self->unchanged == DEAD || (missing && self->taken == 0)) {
+    if (self->missing > LONGEST_HELD || self->unchanged == DEAD || was_dead || (missing && self->taken == 0)) {
         end_stretch(self, self->unchanged);
         self->start++;
     } else {

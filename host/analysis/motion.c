@@ -172,7 +172,8 @@ void vk_analyse_motion(vk_results *results) {
     for (int i = 0; i < AXES && axis; i++, axis = vk_recording_find(results->recording, VK_KIND_ACCELERATION, axis))
         work->axes[i] = axis;
     /* Only a device with electrodes on the chest says where they are, and only of such a one are the axes known. */
-    work->on_chest = vk_recording_fact(results->recording, "placement") != NULL;
+    const char *placement = vk_recording_fact(results->recording, "placement");
+    work->on_chest = placement && strcmp(placement, "other") != 0;
     work->activity.shortest_s = 2.5;
     work->posture.shortest_s = 4.5;
     const char *reason = run(work);

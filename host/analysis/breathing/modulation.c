@@ -49,12 +49,16 @@ static const int32_t *read_around(vk_modulation *self, double time_s, int before
     return missing ? NULL : self->samples + before;
 }
 
-static bool is_usual(const vk_found_beat *beat) { return beat->label == 'N' || beat->label == 'Q'; }
+/* Not ectopic, or else part of a supraventricular rhythm. */
+static bool is_usual(const vk_found_beat *beats, size_t number) {
+    const char label = beats[number].label;
+    return label == 'N' || label == 'Q' || (label == 'S' && number > 0 && beats[number - 1].label == 'S');
+}
 
 /* As the lungs fill the heart turns, which changes the QRS; the electrodes shift; and the sinus node hurries. */
 static bool measure_beat(vk_modulation *self, size_t number, double traits[VK_TRAITS]) {
     const vk_found_beat *beat = &self->results->beats[number];
-    if (number == 0 || beat->follows_gap || !is_usual(beat)) return false;
+    if (number == 0 || beat->follows_gap || !is_usual(self->results->beats, number)) return false;
     const int near = samples_in(self, qrs_reach_s), far = samples_in(self, beat_reach_s);
     const int edge = (far + 2) / 3, lag = samples_in(self, slope_s);
     const int32_t *peak = read_around(self, beat->time_s, far, far);
@@ -70,8 +74,8 @@ static bool measure_beat(vk_modulation *self, size_t number, double traits[VK_TR
     traits[2] = qrs.mean - (mean(peak - far, edge) + mean(peak + far + 1 - edge, edge)) / 2;
     traits[3] = mean(peak - far, 2 * far + 1);
     traits[4] = qrs.spread / sqrt(slopes + 1); /* Its width. */
-    traits[5] =
-        is_usual(beat - 1) || self->count == 0 ? beat->time_s - beat[-1].time_s : self->traits[5][self->count - 1];
+    const bool timely = is_usual(self->results->beats, number - 1) || self->count == 0;
+    traits[5] = timely ? beat->time_s - beat[-1].time_s : self->traits[5][self->count - 1];
     return true;
 }
 
