@@ -4,7 +4,8 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 NEED = @SETUP=$(SETUP) scripts/need
 COMPILER = gcc libc6-dev cmake
 BUILD_PACKAGES = $(COMPILER) libflac-dev zlib1g-dev libcairo2-dev
-TEST_PACKAGES = libcmocka-dev python3 python3-numpy python3-scipy python3-mne biosig-tools flac poppler-utils ngspice
+TEST_PACKAGES = libcmocka-dev python3 python3-numpy python3-scipy python3-mne biosig-tools flac poppler-utils ngspice \
+	dosfstools mtools
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all demo test lint format score bench clean

@@ -1,5 +1,7 @@
 #include "firmware/device/memories.h"
 
+#include "core/try.h"
+
 static vk_status start_flash(vk_storage *storage, bool afresh, vk_medium *medium) {
     (void)afresh;
     *medium = storage->part.device->port->memory;
@@ -27,9 +29,16 @@ static vk_status start_card(vk_storage *storage, bool afresh, vk_medium *medium)
     if (afresh) vk_sd_init(card, &port->bus, VK_SPI_CARD);
     const vk_status status = vk_sd_start(card);
     storage->due_us = card->chip.retry_us;
-    *medium = vk_sd_medium(card);
-    if (status != VK_OK || storage->stale || storage->formatting) return status;
-    return recognise_card(storage, medium);
+    if (status != VK_OK || (storage->formatting && !storage->stale)) return status;
+    const vk_medium whole = vk_sd_medium(card);
+    VK_TRY(vk_card_open(&((vk_card_part *)storage)->card, &whole, medium));
+    return storage->stale ? VK_OK : recognise_card(storage, medium);
+}
+
+static bool renew_card(vk_storage *storage, uint32_t seed, vk_medium *medium) {
+    vk_card *card = &((vk_card_part *)storage)->card;
+    if (card->whole.read) *medium = vk_card_renew(card, seed);
+    return card->laying_out;
 }
 
 static vk_status start_eeprom(vk_storage *storage, bool afresh, vk_medium *medium) {
@@ -42,7 +51,8 @@ static vk_status start_eeprom(vk_storage *storage, bool afresh, vk_medium *mediu
     return status;
 }
 
-static const vk_storage_methods card = {start_card, VK_PIN_MEMORY_SUPPLY, .poll_us = 2000, .removable = true};
+static const vk_storage_methods card = {start_card, VK_PIN_MEMORY_SUPPLY, .poll_us = 2000, .renew = renew_card,
+                                        .removable = true};
 static const vk_storage_methods eeprom = {start_eeprom, VK_PIN_MEMORY_SUPPLY, .poll_us = 5000};
 static const vk_storage_methods flash = {start_flash, VK_NO_PIN, .poll_us = 1000};
 

@@ -6,11 +6,13 @@
 #include <vitalkit/drivers/cat24c128.h>
 #include <vitalkit/drivers/sd.h>
 
+#include "core/store/card.h"
 #include "firmware/device/storage.h"
 
 typedef struct {
     vk_storage storage;
     vk_sd driver;
+    vk_card card;
 } vk_card_part;
 
 typedef struct {

@@ -181,6 +181,10 @@ vk_status vk_device_format(vk_device *device) {
     if (status != VK_OK && status != VK_ERR_FOREIGN && status != VK_ERR_DAMAGED && status != VK_ERR_VERSION)
         return status;
     vk_storage *storage = device->storage;
+    vk_store_config config = storage->store.config;
+    if (storage->working) return VK_BUSY;
+    if (methods_of(storage)->renew && methods_of(storage)->renew(storage, format_seed(device), &config.medium))
+        vk_store_mount(&storage->store, &config);
     status = format(storage);
     if (status != VK_OK) return status;
     storage->mounted = VK_OK;

@@ -10,7 +10,9 @@ typedef struct {
     vk_status (*start)(vk_storage *storage, bool afresh, vk_medium *medium);
     vk_pin supply;
     uint16_t poll_us; /* While it writes. */
-    bool removable;   /* It is mounted again at each start, and stays on through a recording. */
+    /* NULL, or gives the medium that a format which the owner asked for is to use; false for the present one. */
+    bool (*renew)(vk_storage *storage, uint32_t seed, vk_medium *medium);
+    bool removable; /* It is mounted again at each start, and stays on through a recording. */
 } vk_storage_methods;
 
 struct vk_storage {

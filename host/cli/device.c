@@ -5,6 +5,7 @@
 #include "host/base/memory.h"
 #include "host/cli/device_actions.h"
 #include "host/cli/device_text.h"
+#include "host/client/card.h"
 
 enum { MOST_WORDS = 64 };
 
@@ -36,6 +37,7 @@ static int run_action(const vk_call *call, const action *chosen) {
     for (size_t i = 0; i < call->flag_count; i++)
         if (!strstr(chosen->flags, call->flags[i].flag->name))
             return vk_call_misused(call, "--%s is not for %s", call->flags[i].flag->name, chosen->name);
+    if (chosen->run == vk_device_format_action && vk_is_card(call->operands[0])) return vk_device_format_card(call);
     if (!vk_source_open(&source, call->operands[0], &error)) return vk_print_error(&error);
     vk_error_set(&error, "%s: a memory alone cannot do %s; put it into its device, and name that device's port",
                  source.name, chosen->name);
@@ -57,7 +59,7 @@ const vk_command vk_device_command = {
     .most_operands = 2 + MOST_WORDS,
     .summary = "Look at a device, set it up, and start or stop it",
     .details = VK_SOURCE_HELP "\n\n"
-                              "Actions (a memory image or card has the first three):\n"
+                              "Actions (a memory image or card has the first three, and format):\n"
                               "  status              what it is and does, its clock, its battery and its memory\n"
                               "  list                its recordings\n"
                               "  log                 its faults and resets, the newest first\n"
@@ -67,7 +69,7 @@ const vk_command vk_device_command = {
                               "  start, stop         a recording in its memory\n"
                               "  mark [TEXT]         marks a symptom in the recording under way\n"
                               "  erase               overwrites every recording\n"
-                              "  format              erases its memory whatever that holds",
+                              "  format              erases its memory whatever that holds; a card becomes FAT32",
     .example = "vitalkit device /dev/ttyUSB0 set subject=S017 ecg_rate_hz=500 clock=now",
     .flags = (const vk_flag[]){{"json", NULL, "print it as JSON", false},
                                {"mode", "MODE", "for start: store, both or button; by default as it is set", false},

@@ -21,5 +21,6 @@ int vk_device_stop_action(const vk_call *call, vk_source *source);
 int vk_device_mark_action(const vk_call *call, vk_source *source);
 int vk_device_erase_action(const vk_call *call, vk_source *source);
 int vk_device_format_action(const vk_call *call, vk_source *source);
+int vk_device_format_card(const vk_call *call);
 
 #endif

@@ -7,6 +7,7 @@
 #include "host/base/memory.h"
 #include "host/cli/device_actions.h"
 #include "host/cli/device_text.h"
+#include "host/client/card.h"
 #include "host/client/control.h"
 
 enum { MOST_SETTINGS = 1000, START_POLL_MS = 100 };
@@ -168,6 +169,17 @@ int vk_device_erase_action(const vk_call *call, vk_source *source) {
     if (!vk_connection_ask_number(source->connection, VK_ASK_ERASE, VK_KEY_RECORDING, newest, &reply, &error))
         return vk_print_error(&error);
     return finish_erasing(source, &reply);
+}
+
+int vk_device_format_card(const vk_call *call) {
+    vk_error error;
+    char what[200];
+    snprintf(what, sizeof what, "all that %s holds", call->operands[0]);
+    const int answer = confirm(call, what);
+    if (answer != VK_EXIT_DONE) return answer;
+    if (!vk_format_card(call->operands[0], &error)) return vk_print_error(&error);
+    puts("the card is empty, and ready for a device");
+    return VK_EXIT_DONE;
 }
 
 int vk_device_format_action(const vk_call *call, vk_source *source) {

@@ -1,5 +1,6 @@
 #include "host/formats/vkr_image.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -8,10 +9,12 @@
 #include <unistd.h>
 
 #include "core/record/summary.h"
+#include "core/store/fat.h"
 #include "core/store/page.h"
 #include "core/store/state.h"
 #include "core/try.h"
 #include "host/base/memory.h"
+#include "host/base/path.h"
 
 enum {
     MOST_GAP_BYTES = VK_PAGE_MOST_BYTES, /* Between the pages of a run. */
@@ -37,8 +40,34 @@ typedef struct {
     int64_t state_at, last_found_at;
 } search;
 
-static bool open_input(vk_input *input, const char *path, vk_error *error) {
+static bool open_log_file(vk_input *input, const char *folder, int number, vk_error *error) {
+    char *path = vk_format_text("%s/" VK_FAT_FILE_NAME, folder, number);
+    if (!vk_path_exists(path)) /* Some systems show such names in small letters. */
+        for (char *c = path + strlen(folder); *c; c++) *c = (char)tolower(*c);
+    bool opened = vk_input_open(input, path, error);
+    free(path);
+    return opened;
+}
+
+static bool open_mounted_card(vk_window *window, const char *folder, vk_error *error) {
+    if (!open_log_file(&window->input, folder, 0, error))
+        return vk_fail(
+            error,
+            "%s: holds no log of vitalkit's that can be read; a new card needs `vitalkit device SOURCE format` first",
+            folder);
+    window->part_size = window->input.size;
+    for (vk_input next; window->part_size > 0 && window->sequel_count + 1 < VK_FAT_MOST_FILES &&
+                        open_log_file(&next, folder, (int)window->sequel_count + 1, error);) {
+        *VK_APPEND(window->sequels, window->sequel_count) = next;
+        window->input.size = (int64_t)window->sequel_count * window->part_size + next.size;
+    }
+    return true;
+}
+
+static bool open_input(vk_window *window, const char *path, vk_error *error) {
+    vk_input *input = &window->input;
     struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) return open_mounted_card(window, path, error);
     if (stat(path, &status) != 0 || !S_ISBLK(status.st_mode)) return vk_input_open(input, path, error);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
@@ -201,7 +230,7 @@ static vk_status read_source(void *user, uint64_t offset, uint8_t *bytes, size_t
 
 bool vk_image_open(vk_image *image, const char *path, vk_error *error) {
     *image = (vk_image){0};
-    if (!open_input(&image->window.input, path, error)) return false;
+    if (!open_input(&image->window, path, error)) return false;
     search found = {.image = image};
     search_image(&found);
     gather(&found);

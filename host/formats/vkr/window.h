@@ -9,6 +9,9 @@ enum { VK_WINDOW_BYTES = 64 << 10 };
 /* Open `input`, and leave the rest zero. */
 typedef struct {
     vk_input input;
+    vk_input *sequels; /* On the heap: files that follow the first, which are all part_size long but for the last. */
+    size_t sequel_count;
+    int64_t part_size; /* With sequels, input.size is that of them all. */
     uint8_t *bytes;
     int64_t offset;
     size_t size;
