@@ -75,7 +75,9 @@ static bool check_memory(simulation *sim, vk_error *error) {
     const vk_status status = vk_device_describe_memory(sim->board.device, &memory);
     if (status == VK_OK || !sim->options.records) return true;
     if (status == VK_ERR_FOREIGN)
-        return vk_fail(error, "%s: it holds something other than a %s's memory, and was left alone; name another file",
+        return vk_fail(error,
+                       "%s: it holds something other than a %s's memory, and was left alone; name another file, "
+                       "or erase it with `vitalkit device SOURCE format`",
                        sim->image.path, sim->options.profile->name);
     return vk_fail(error, "%s: the %s cannot use this memory (%s); download what it holds, and name another file",
                    sim->image.path, sim->options.profile->name, vk_status_text(status));

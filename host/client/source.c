@@ -87,7 +87,8 @@ void vk_source_close(vk_source *source) {
 const char *vk_memory_words(vk_status status) {
     switch (status) {
     case VK_ERR_UNSUPPORTED: return "is missing: this device can only stream";
-    case VK_ERR_FOREIGN: return "holds something else; use another card, or format this one";
+    case VK_ERR_FOREIGN:
+        return "holds something else; use another card, or erase this one with `vitalkit device SOURCE format`";
     case VK_ERR_DAMAGED: return "is damaged; put the card into this computer and download from that";
     case VK_ERR_VERSION: return "was written by later firmware; update the device";
     case VK_BUSY: return "is busy; run this again in a moment";

@@ -39,8 +39,9 @@ class Cards(LiveDeviceTest):
 
         log = (self.folder / "mounted/LOG00.VKS").read_bytes()  # As if the files were smaller.
         (self.folder / "parts").mkdir()
-        for number in range(12):
-            self.write(f"parts/log{number:02}.vks", log[number * 10240:(number + 1) * 10240])
+        size = len(log.rstrip(b"\0")) // 1024 * 512 - 4096  # The second ends within a recording.
+        for number in range(3):
+            self.write(f"parts/log{number:02}.vks", log[number * size:(number + 1) * size])
         self.assertEqual(self.stored("parts"), self.stored("card.img"))
 
     def test_a_card_from_the_shop_is_left_alone_until_its_device_formats_it(self):
