@@ -87,7 +87,7 @@ static void forget_storm(vk_beat_lead *lead, uint32_t start) {
     const int32_t calm = loudest(&lead->trace, start - 7 * VK_TICK, 13);
     if (lead->clutter < calm + STORM) return;
     lead->clutter = lead->doubt = lead->old_doubt = 0;
-    for (size_t i = 0; i < VK_TEMPLATES; i++)
+    for (size_t i = 0; lead->judges->remember && i < VK_TEMPLATES; i++)
         if (lead->templates[i].level > vk_max(calm, lead->beat_level) + VK_ONE)
             lead->templates[i] = (vk_beat_template){0};
 }
