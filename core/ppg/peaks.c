@@ -9,16 +9,23 @@ enum {
     DICROTIC_REACH = 10, /* Samples: the reflected wave rises within 0.4 s of the pulse, */
     DICROTIC_PCT = 60,   /* and less steeply than this; */
     LATE_REACH = 13,     /* or, in a slow heart, later */
-    LATE_PCT = 30,       /* and far less steeply. */
+    LATE_PCT = 23,       /* and far less steeply. */
     CLEAR_PULSE = VK_PPG_USUAL_PEAK / 3,
     LONGEST_RISE = 6 /* Either side of the steepest point. */
 };
 static const float LEAST_LIKENESS = 0.45f;
 static const float TURNS_DISCOUNT = 0.1f; /* Noise gains from a second try. */
-static const float SKIPPED = 1.45f;       /* An interval this much longer than the mean has lost a pulse. */
+/* Against the mean interval. */
+enum {
+    SKIPPED_PCT = 135, /* A longer one has lost a pulse, */
+    PAUSE_PCT = 225,   /* unless with the one before it stays below this, as the pause after an early beat does. */
+    SPLIT_PCT = 130    /* Two that together are shorter have a ripple between them. */
+};
 
 static bool is_upstroke(const vk_ppg_wave *wave, int at) {
     const int top = wave->values[at];
+    /* The pulse that it reflects may lie just before the window. */
+    if (at < LATE_REACH && top * 100 < VK_PPG_USUAL_PEAK * DICROTIC_PCT) return false;
     for (int i = vk_max(at - LATE_REACH, 0); i <= vk_min(at + REFRACTORY - 1, wave->count - 1); i++) {
         const int other = wave->values[i], least_pct = at - i > DICROTIC_REACH ? LATE_PCT : DICROTIC_PCT;
         if (i <= at - REFRACTORY ? other * least_pct > top * 100 : other + (i < at) > top) return false;
@@ -27,6 +34,31 @@ static bool is_upstroke(const vk_ppg_wave *wave, int at) {
 }
 
 static int interval(const vk_ppg_peaks *peaks, int peak) { return peaks->places[peak] - peaks->places[peak - 1]; }
+
+static int height(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int peak) {
+    return wave->values[vk_ppg_nearest(peaks->places[peak])];
+}
+
+static int mean_interval(const vk_ppg_peaks *peaks) {
+    return (peaks->places[peaks->count - 1] - peaks->places[0]) / (peaks->count - 1);
+}
+
+static void drop_ripples(vk_ppg_peaks *peaks, const vk_ppg_wave *wave) {
+    const int split = mean_interval(peaks) * SPLIT_PCT / 100;
+    int kept = 1;
+    for (int peak = 1; peak < peaks->count; peak++)
+        if (peak == peaks->count - 1 || peaks->places[peak + 1] - peaks->places[kept - 1] >= split ||
+            height(peaks, wave, peak) >= vk_min(height(peaks, wave, kept - 1), height(peaks, wave, peak + 1)))
+            peaks->places[kept++] = peaks->places[peak];
+    peaks->count = kept;
+}
+
+static bool has_lost_pulse(const vk_ppg_peaks *peaks, int peak) {
+    const int mean = mean_interval(peaks), length = interval(peaks, peak),
+              before = peak > 1 ? interval(peaks, peak - 1) : mean;
+    return length > VK_PPG_LONGEST_PERIOD * VK_PPG_FINE ||
+           (100 * length > SKIPPED_PCT * mean && 100 * (before + length) > PAUSE_PCT * mean);
+}
 
 static float likeness_of(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int earlier, int later) {
     const int first = peaks->places[earlier];
@@ -37,25 +69,20 @@ static float likeness_of(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int
 /* An early beat's pulse rides on the one before and so is unlike it; but if they take turns, each has its like. */
 static float best_likeness(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int peak) {
     const float likeness = likeness_of(peaks, wave, peak - 1, peak);
-    const int smaller = vk_min(wave->values[vk_ppg_nearest(peaks->places[peak - 1])],
-                               wave->values[vk_ppg_nearest(peaks->places[peak])]);
+    const int smaller = vk_min(height(peaks, wave, peak - 1), height(peaks, wave, peak));
     if (peak < 2 || smaller < CLEAR_PULSE) return likeness;
     return vk_maxf(likeness, likeness_of(peaks, wave, peak - 2, peak) - TURNS_DISCOUNT);
 }
 
 static void link_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave) {
-    if (peaks->count < 2) return;
-    const int mean = (peaks->places[peaks->count - 1] - peaks->places[0]) / (peaks->count - 1);
-    const int longest = vk_min((int32_t)(SKIPPED * (float)mean), VK_PPG_LONGEST_PERIOD * VK_PPG_FINE);
     int total = 0, distances = 0;
     for (int peak = 1; peak < peaks->count; peak++) {
-        const int length = interval(peaks, peak);
         const float likeness = best_likeness(peaks, wave, peak);
-        if (length > longest || likeness < LEAST_LIKENESS) continue;
+        if (has_lost_pulse(peaks, peak) || likeness < LEAST_LIKENESS) continue;
         peaks->linked |= UINT32_C(1) << peak;
         peaks->intervals++;
         peaks->likeness += likeness;
-        total += length;
+        total += interval(peaks, peak);
     }
     if (peaks->intervals == 0) return;
     for (int peak = 1; peak < peaks->count; peak++) {
@@ -75,6 +102,8 @@ void vk_ppg_find_peaks(vk_ppg_peaks *peaks, const vk_ppg_wave *wave, int lowest)
         const float place = (float)at + vk_ppg_vertex(top[-1], top[0], top[1]);
         peaks->places[peaks->count++] = (uint16_t)(place * VK_PPG_FINE);
     }
+    if (peaks->count < 2) return;
+    drop_ripples(peaks, wave);
     link_peaks(peaks, wave);
 }
 
