@@ -51,7 +51,8 @@ def source_samples(program: str, data: Path | None) -> tuple[array, str]:
         samples.frombytes(Path("part.dat").read_bytes())
     if records:
         return samples, f"{len(records)} mitdb records"
-    measure(program, "simulate", "holter", "--scenario", "arrhythmias", "--seconds", 1800, "--storage", "card", rounds=1)
+    measure(program, "simulate", "holter", "--scenario", "arrhythmias", "--storage", "card", "--seconds", 1800,
+            rounds=1)
     measure(program, "download", "card", "--out", ".", rounds=1)
     measure(program, "convert", next(Path().glob("*.vkr")), "part.csv", "--channels", 0, rounds=1)
     rows = [line.split(",") for line in Path("part.csv").read_text().splitlines()[1:]]
@@ -106,7 +107,8 @@ def decoding(program: str, packed: bytes) -> None:
     measure(program, "convert", record, "half.vkr", rounds=1)
     measure(program, "convert", record, "raw.hea", rounds=1)
     raw = "--force-raw-format", "--endian=little", "--sign=signed", "-s", "-f"
-    measure("flac", "-8", *raw, "--channels=1", "--bps=16", "--sample-rate=8000", "raw.dat", "-o", "half.flac", rounds=1)
+    measure("flac", "-8", *raw, "--channels=1", "--bps=16", "--sample-rate=8000", "raw.dat", "-o", "half.flac",
+            rounds=1)
     show("decode .vkr to WFDB, to flac -d", ratio(measure(program, "convert", "half.vkr", "back.hea"),
                                                   measure("flac", "-d", *raw, "half.flac", "-o", "back.raw")), "2")
 

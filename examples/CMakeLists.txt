@@ -15,6 +15,7 @@ endforeach()
 # A profile is built with the firmware's sources, and tried on the simulator: both are in the checkout.
 if(TARGET vitalkit_sim)
   add_executable(ring ring.c)
+  target_include_directories(ring PRIVATE ${vitalkit_SOURCE_DIR})
   target_link_libraries(ring PRIVATE vitalkit_sim)
   foreach(name beats driver ring)
     vitalkit_strict(${name})

@@ -26,7 +26,7 @@ def shown(figures: Figures) -> str:
 
 
 def score(args: argparse.Namespace) -> dict[str, Figures]:
-    report = {}
+    report: dict[str, Figures] = {}
     for name, (files, count, figures) in tasks(Path(args.data)).items():
         if not files or args.tasks and not name.startswith(tuple(args.tasks)):
             continue

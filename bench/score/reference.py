@@ -59,7 +59,8 @@ def annotations(path: Path, rate: float) -> list[Annotation]:
 
 def spans(rows: list[Annotation], starts: Callable[[Annotation], bool], stops: Callable[[Annotation], bool],
           end: float) -> list[Span]:
-    found, since = [], None
+    found: list[Span] = []
+    since = None
     for row in rows:
         if since is not None and stops(row):
             found.append((since, row.time_s))

@@ -43,7 +43,7 @@ static float sine_of_turns(float turns) {
     if (turns > 0.25f) turns = 0.5f - turns;
     if (turns < -0.25f) turns = -0.5f - turns;
     float x = 2 * VK_PI * turns, xx = x * x;
-    float tail = -1.0f / 5040 + xx * (1.0f / 362880 - xx * (1.0f / 39916800));
+    float tail = -1.0f / 5040 + xx * (1.0f / 362880 - xx * (1.0f / 39916800.0f));
     return x * (1 + xx * (-1.0f / 6 + xx * (1.0f / 120 + xx * tail)));
 }
 

@@ -133,7 +133,7 @@ static int parse(vk_call *call, int word_count, char **words) {
     }
     if (call->operand_count < (size_t)command->fewest_operands)
         return vk_call_misused(call, "it needs %s", command->operands);
-    if (call->operand_count > (size_t)command->most_operands)
+    if (call->operands && call->operand_count > (size_t)command->most_operands)
         return vk_call_misused(call, "\"%s\" is one word too many", call->operands[command->most_operands]);
     const vk_flag *flag;
     for (size_t i = 0; (flag = vk_command_flag(command, i)); i++)

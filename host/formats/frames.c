@@ -16,7 +16,8 @@ static int shortest_frame(const vk_frames *frames, const vk_channel *fastest) {
     for (size_t i = 0; i < frames->lane_count; i++) slowest_hz = fmin(slowest_hz, frames->lanes[i].channel->rate_hz);
     for (int length = 1; length <= LONGEST_FRAME; length++) {
         size_t fitting = 0;
-        while (fitting < frames->lane_count && is_whole(length * frames->lanes[fitting].channel->rate_hz / fastest->rate_hz))
+        while (fitting < frames->lane_count &&
+               is_whole(length * frames->lanes[fitting].channel->rate_hz / fastest->rate_hz))
             fitting++;
         if (fitting == frames->lane_count) return length;
     }
@@ -44,7 +45,8 @@ static void fit_lane(vk_frames *frames, vk_lane *lane) {
         lane->per_frame = (int)fmax(1, ceil(wanted - 1e-7));
         end = (int64_t)ceil(vk_channel_time(channel, (double)channel->count) * frames->rate_hz - 1e-6);
         vk_warn(&frames->recording->warnings,
-                "%s keeps a time of its own, which only .vkr can hold: its samples are moved to the nearest of %.6g a second",
+                "%s keeps a time of its own, which only .vkr can hold: its samples are moved to the nearest of %.6g a "
+                "second",
                 channel->name, lane->per_frame * frames->rate_hz);
     }
     if (end > frames->count) frames->count = end;
@@ -63,7 +65,8 @@ bool vk_frames_plan(vk_frames *frames, vk_recording *recording, double length_s,
         if (!fastest || channel->rate_hz > fastest->rate_hz) fastest = channel;
     }
     if (!fastest)
-        return vk_fail(error, "%s: holds beat intervals and no sampled signal; convert it to .csv", recording->paths[0]);
+        return vk_fail(error, "%s: holds beat intervals and no sampled signal; convert it to .csv",
+                       recording->paths[0]);
     double length = shortest_frame(frames, fastest);
     length *= fmax(1, round(length_s * fastest->rate_hz / length));
     frames->fastest_hz = vk_channel_true_rate(fastest);
@@ -106,7 +109,8 @@ int64_t vk_frames_read(vk_frames *frames, int64_t first) {
         vk_lane *lane = &frames->lanes[i];
         size_t samples = (size_t)(count * lane->per_frame);
         if (lane->copied)
-            vk_recording_read(frames->recording, lane->channel, first * lane->per_frame - lane->delay, samples, lane->samples);
+            vk_recording_read(frames->recording, lane->channel, first * lane->per_frame - lane->delay, samples,
+                              lane->samples);
         else
             read_nearest(frames, lane, first * lane->per_frame, samples);
     }

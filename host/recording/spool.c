@@ -59,7 +59,8 @@ static void retire(vk_spool *spool, page *full) {
 void vk_spool_append(vk_spool *spool, size_t column, const int32_t *samples, size_t count) {
     column_pages *to = &spool->columns[column];
     while (count > 0) {
-        size_t used = (size_t)(to->count % PAGE_SAMPLES), piece = count < PAGE_SAMPLES - used ? count : PAGE_SAMPLES - used;
+        size_t used = (size_t)(to->count % PAGE_SAMPLES),
+               piece = count < PAGE_SAMPLES - used ? count : PAGE_SAMPLES - used;
         if (used == 0) VK_APPEND(to->pages, to->page_count)->samples = vk_resize(NULL, 1, PAGE_BYTES);
         page *last = &to->pages[to->page_count - 1];
         memcpy(last->samples + used, samples, piece * sizeof *samples);
@@ -74,8 +75,8 @@ int64_t vk_spool_count(const vk_spool *spool, size_t column) { return spool->col
 
 bool vk_spool_check(const vk_spool *spool, const char *path, vk_error *error) {
     return !spool->failure ||
-           vk_fail(error, "%s: reading it needs a temporary file (%s); make room, or set TMPDIR to another folder", path,
-                   strerror(spool->failure));
+           vk_fail(error, "%s: reading it needs a temporary file (%s); make room, or set TMPDIR to another folder",
+                   path, strerror(spool->failure));
 }
 
 void vk_spool_read(const vk_spool *spool, size_t column, int64_t first, size_t count, int32_t *samples) {
@@ -88,7 +89,8 @@ void vk_spool_read(const vk_spool *spool, size_t column, int64_t first, size_t c
         size_t size = piece * sizeof *samples;
         if (held->samples)
             memcpy(samples, held->samples + skipped, size);
-        else if (pread(spool->descriptor, samples, size, held->offset + (int64_t)(skipped * sizeof *samples)) != (ssize_t)size)
+        else if (pread(spool->descriptor, samples, size, held->offset + (int64_t)(skipped * sizeof *samples)) !=
+                 (ssize_t)size)
             vk_fill_missing(samples, piece);
         first += (int64_t)piece;
         samples += piece;

@@ -27,7 +27,8 @@ static void fill_until(decoding *job, size_t channel, int64_t end) {
     int32_t missing[1024];
     vk_fill_missing(missing, VK_COUNT(missing));
     for (int64_t lack; (lack = end - vk_spool_count(job->spool, channel)) > 0;)
-        vk_spool_append(job->spool, channel, missing, lack < (int64_t)VK_COUNT(missing) ? (size_t)lack : VK_COUNT(missing));
+        vk_spool_append(job->spool, channel, missing,
+                        lack < (int64_t)VK_COUNT(missing) ? (size_t)lack : VK_COUNT(missing));
 }
 
 static bool is_silent(const FLAC__Frame *frame, const FLAC__int32 *samples) {
@@ -47,7 +48,8 @@ static FLAC__StreamDecoderWriteStatus take_frame(const FLAC__StreamDecoder *deco
     if (job->misfit || first >= job->most || first / 8192 > job->input->size)
         return FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
     job->checksum_failed = job->checksum_failed && is_silent(frame, channels[0]);
-    if (job->checksum_failed || first < vk_spool_count(job->spool, 0)) return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
+    if (job->checksum_failed || first < vk_spool_count(job->spool, 0))
+        return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
     for (size_t c = 0; c < job->channel_count; c++) {
         fill_until(job, c, first);
         vk_spool_append(job->spool, c, channels[c], frame->header.blocksize);
@@ -70,7 +72,8 @@ bool vk_flac_decode(const vk_input *input, size_t channel_count, int64_t most, v
         FLAC__stream_decoder_process_until_end_of_stream(decoder);
     if (decoder) FLAC__stream_decoder_delete(decoder);
     if (job.misfit || vk_spool_count(spool, 0) == 0)
-        return vk_fail(error, "%s: is not the FLAC stream that its header describes; fetch the record again", input->path);
+        return vk_fail(error, "%s: is not the FLAC stream that its header describes; fetch the record again",
+                       input->path);
     if (job.damaged) vk_warn(warnings, "%s: is damaged; the samples that were lost are left out", input->path);
     return vk_spool_check(spool, input->path, error);
 }
@@ -80,7 +83,8 @@ bool vk_flac_decode(const vk_input *input, size_t channel_count, int64_t most, v
 bool vk_flac_decode(const vk_input *input, size_t channel_count, int64_t most, vk_spool *spool, vk_warnings *warnings,
                     vk_error *error) {
     (void)channel_count, (void)most, (void)spool, (void)warnings;
-    return vk_fail(error, "%s: is compressed with FLAC, which this build lacks; use a command-line tool built with libFLAC",
+    return vk_fail(error,
+                   "%s: is compressed with FLAC, which this build lacks; use a command-line tool built with libFLAC",
                    input->path);
 }
 

@@ -144,7 +144,7 @@ static void group_by_file(vk_segment *segment) {
         file->frame_samples += signal->per_frame;
         if (file->frame_samples > most_samples) most_samples = file->frame_samples;
     }
-    size_t room = (size_t)(WINDOW_SAMPLES + most_samples + GROUP_SLACK);
+    size_t room = (size_t)most_samples + WINDOW_SAMPLES + GROUP_SLACK;
     segment->bytes = vk_allocate(room, sizeof(int32_t));
     segment->unpacked = vk_allocate(room, sizeof(int32_t));
 }

@@ -29,7 +29,8 @@ class Usage(CommandTest):
     def test_wrong_usage_is_one_line_and_status_2(self):
         for words in (["analyse"], ["analyze"], ["analyze", "a", "b"], ["analyze", "a", "--colour"], ["info", "a", "b"],
                       ["analyze", "a", "--out"], ["analyze", "a", "--step", "0"], ["analyze", "a", "--rate=fast"],
-                      ["analyze", "a", "--cuff", "120/80"], ["info", "a", "--columns", "eeg?"], ["convert", "a", "b.x"]):
+                      ["analyze", "a", "--cuff", "120/80"], ["info", "a", "--columns", "eeg?"],
+                      ["convert", "a", "b.x"]):
             with self.subTest(words):
                 self.assertIn("--help", self.refused(*words, status=2))
 

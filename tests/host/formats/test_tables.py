@@ -14,7 +14,8 @@ TABLES = {
     "ppg": [["time_s", "ir", "red"]] + [[f"{n / 50:.2f}", *(f"{dc + 900 * math.sin(n / 7):.0f}" for dc in (118e3, 9e4))]
                                         for n in range(400)],
     "rr": [["rr_ms"]] + [[str(CHANCE.randint(850, 1100))] for _ in range(60)],
-    "temperature": [["time_s", "temperature (°C)"]] + [[str(180 * n), f"{33 + math.sin(n / 9):.2f}"] for n in range(90)],
+    "temperature": [["time_s", "temperature (°C)"]] + [[str(180 * n), f"{33 + math.sin(n / 9):.2f}"]
+                                                       for n in range(90)],
 }
 
 
@@ -57,7 +58,8 @@ def dated(pattern):
     return lambda t: (START + datetime.timedelta(seconds=t)).strftime(pattern)
 
 
-CLOCKS = [("Time (ms)", lambda t: f"{t * 1e3:.0f}"), ("timestamp [ns]", lambda t: f"{674467726216804212 + round(t * 1e9)}"),
+CLOCKS = [("Time (ms)", lambda t: f"{t * 1e3:.0f}"),
+          ("timestamp [ns]", lambda t: f"{674467726216804212 + round(t * 1e9)}"),
           ("timestamp", lambda t: f"{1742255995 + t:.3f}"), ("epoch", lambda t: f"{1742255995000 + t * 1e3:.0f}"),
           ("when", dated("%Y-%m-%dT%H:%M:%S.%f+01:00")), ("Zeit", dated("%d.%m.%Y %H:%M:%S.%f")),
           ("time", dated("%m/%d/%Y %I:%M:%S.%f %p")), ("time", dated("%H:%M:%S.%f")),
