@@ -1,11 +1,7 @@
 #include "firmware/device/control.h"
 #include "firmware/device/panel.h"
 
-enum {
-    BOUNCE_MS = 20,
-    HOLD_MS = 3000,
-    BONDING_S = 30
-};
+enum { BOUNCE_MS = 20, HOLD_MS = 3000, BONDING_S = 30 };
 
 static void press(vk_button_part *button) {
     vk_device *device = button->part.device;
@@ -17,7 +13,7 @@ static void press(vk_button_part *button) {
 
 static void release(vk_button_part *button) {
     vk_device *device = button->part.device;
-    if (!button->held && !device->profile->spot)
+    if (!button->held && !vk_profile_of(device)->spot)
         vk_device_mark(device, (vk_event){.type = VK_EVENT_SYMPTOM, .time_us = button->pressed_us});
     button->held = false;
 }

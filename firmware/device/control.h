@@ -17,7 +17,7 @@ bool vk_device_accepts_bonds(const vk_device *device);
 /* ---- Settings. ---- */
 
 static inline bool vk_device_has_setting(const vk_device *device, vk_setting setting) {
-    return vk_profile_has_setting(device->profile, setting);
+    return vk_profile_has_setting(vk_profile_of(device), setting);
 }
 
 void vk_device_usual_settings(const vk_device *device, vk_settings *settings);

@@ -80,7 +80,7 @@ static void watch_cable(vk_device *device) {
 /* One that records for a set time does so once, so that reading it out does not begin another. */
 static bool starts_by_itself(const vk_device *device) {
     vk_store_info memory;
-    if (!device->profile->starts_by_itself || vk_device_describe_memory(device, &memory) != VK_OK) return false;
+    if (!vk_profile_of(device)->starts_by_itself || vk_device_describe_memory(device, &memory) != VK_OK) return false;
     return vk_device_setting(device, VK_SET_DURATION_S) == 0 || memory.count == 0;
 }
 
@@ -100,8 +100,8 @@ static int64_t idle(vk_device *device) {
         device->self_start_us = VK_NEVER_US;
         vk_device_start(device, vk_mode_when_alone(device), 0);
     }
-    if (device->profile->awake_s == 0 || device->has_peer || device->charging) return device->self_start_us;
-    const int64_t sleep_us = device->attended_us + device->profile->awake_s * VK_US_PER_S;
+    if (vk_profile_of(device)->awake_s == 0 || device->has_peer || device->charging) return device->self_start_us;
+    const int64_t sleep_us = device->attended_us + vk_profile_of(device)->awake_s * VK_US_PER_S;
     if (device->state == VK_DEVICE_IDLE && device->now_us >= sleep_us) vk_device_enter(device, VK_DEVICE_ASLEEP);
     return vk_sooner(sleep_us, device->self_start_us);
 }
@@ -145,8 +145,8 @@ int64_t vk_device_step(vk_device *device) {
     device->step_again = false;
     watch_cable(device);
     int64_t next_us = VK_NEVER_US;
-    for (size_t i = 0; i < device->profile->part_count; i++) {
-        const vk_part_type *type = device->profile->parts[i].type;
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++) {
+        const vk_part_type *type = vk_profile_of(device)->parts[i].type;
         if (type->step) next_us = vk_sooner(next_us, type->step(vk_device_part(device, i)));
     }
     next_us = vk_sooner(next_us, step_state(device));

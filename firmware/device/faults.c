@@ -74,8 +74,8 @@ vk_status vk_device_test(vk_device *device) {
 }
 
 bool vk_device_test_result(const vk_device *device, size_t index, vk_hardware *hardware, vk_status *result) {
-    for (size_t i = 0; i < device->profile->part_count; i++) {
-        *hardware = device->profile->parts[i].type->hardware;
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++) {
+        *hardware = vk_profile_of(device)->parts[i].type->hardware;
         *result = (vk_status)vk_device_part(device, i)->health;
         if (*hardware != VK_HARDWARE_NONE && index-- == 0) return true;
     }

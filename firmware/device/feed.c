@@ -17,7 +17,7 @@ void vk_feed_store(vk_part *part, vk_feed *feed, void *room, size_t room_size) {
     if (session->stream_count == VK_MOST_STREAMS) return;
     const size_t states_size = feed->channel_count * sizeof(vk_channel_state);
     size_t buffer_size = room_size - states_size;
-    if (device->profile->journal && vk_storage_status(device) == VK_OK) {
+    if (vk_profile_of(device)->journal && vk_storage_status(device) == VK_OK) {
         const size_t draft_size = vk_store_draft_size(&device->storage->store);
         if (draft_size < buffer_size) buffer_size = draft_size;
     }

@@ -12,7 +12,7 @@ static const struct {
 
 static pattern pattern_for(const vk_device *device) {
     if (device->charging) return device->full ? FULL : CHARGING;
-    if (device->state == VK_DEVICE_MEASURING) return device->profile->spot ? MEASURING : RECORDING;
+    if (device->state == VK_DEVICE_MEASURING) return vk_profile_of(device)->spot ? MEASURING : RECORDING;
     if (device->state > VK_DEVICE_IDLE) return WAITING;
     return device->state == VK_DEVICE_IDLE && device->vitals[VK_VITAL_WORN] != 0 ? ON : DARK;
 }

@@ -46,12 +46,12 @@ static vk_status hello(vk_link_part *link, vk_fields request, vk_packer *reply) 
 static vk_status about(vk_link_part *link, vk_fields request, vk_packer *reply) {
     const vk_device *device = link->part.device;
     (void)request;
-    vk_put_text_field(reply, VK_KEY_DEVICE, device->profile->name);
+    vk_put_text_field(reply, VK_KEY_DEVICE, vk_profile_of(device)->name);
     put_known_text(reply, VK_KEY_NAME, device->settings.text[VK_SET_NAME]);
     put_known_text(reply, VK_KEY_SERIAL, device->port->serial_number);
     put_known_text(reply, VK_KEY_HARDWARE, device->port->hardware);
     vk_put_text_field(reply, VK_KEY_FIRMWARE, VK_VERSION);
-    vk_put_number_field(reply, VK_KEY_SPOT, device->profile->spot);
+    vk_put_number_field(reply, VK_KEY_SPOT, vk_profile_of(device)->spot);
     return VK_OK;
 }
 

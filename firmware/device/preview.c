@@ -97,9 +97,9 @@ static void take_frames(vk_preview_part *preview, vk_preview_lane *lane, const v
 }
 
 static void hurry_sensor(vk_device *device, const vk_feed *feed) {
-    for (size_t i = 0; i < device->profile->part_count; i++) {
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++) {
         vk_sensor *sensor = (vk_sensor *)vk_device_part(device, i);
-        if (device->profile->parts[i].type->step == vk_sensor_step && &sensor->feed == feed)
+        if (vk_profile_of(device)->parts[i].type->step == vk_sensor_step && &sensor->feed == feed)
             sensor->due_us = vk_sooner(sensor->due_us, device->now_us + POLL_MS * VK_US_PER_MS);
     }
 }

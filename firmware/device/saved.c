@@ -8,7 +8,7 @@
 enum { DURATION_BYTES = 4, SHIFT_BYTES = 8, PLAN_BYTES = DURATION_BYTES + SHIFT_BYTES };
 
 void vk_device_usual_settings(const vk_device *device, vk_settings *settings) {
-    const vk_profile *profile = device->profile;
+    const vk_profile *profile = vk_profile_of(device);
     vk_settings_reset(settings);
     vk_setting_parse(settings, VK_SET_NAME, profile->name);
     for (size_t i = 0; i < profile->preset_count; i++)
@@ -84,7 +84,8 @@ static bool save_settings(const vk_device *device, vk_store *store) {
 
 /* Profile, serial number, hardware and firmware, each ended by a zero. */
 static bool save_identity(const vk_device *device, vk_store *store) {
-    const char *texts[] = {device->profile->name, device->port->serial_number, device->port->hardware, VK_VERSION};
+    const char *texts[] = {vk_profile_of(device)->name, device->port->serial_number, device->port->hardware,
+                           VK_VERSION};
     uint8_t bytes[VK_STORE_IDENTITY_BYTES] = {0};
     size_t size = 0;
     for (size_t i = 0; i < sizeof texts / sizeof texts[0] && size < sizeof bytes; i++, size++)

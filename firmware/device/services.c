@@ -9,8 +9,8 @@ enum { ON_THE_CHEST = 1, ON_THE_WRIST = 2, TICK_MS = 1000 /* As the Heart Rate p
 #define BIT(number) (UINT32_C(1) << (number))
 
 static bool has_any(const vk_device *device, uint32_t hardware) {
-    for (size_t i = 0; i < device->profile->part_count; i++)
-        if (hardware & BIT(device->profile->parts[i].type->hardware)) return true;
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++)
+        if (hardware & BIT(vk_profile_of(device)->parts[i].type->hardware)) return true;
     return false;
 }
 
@@ -38,11 +38,13 @@ vk_status vk_services_read(const vk_bluetooth_part *bluetooth, vk_gatt_character
     const vk_device *device = bluetooth->part.device;
     switch (which) {
     case VK_GATT_MAKER: pack_characters(value, "vitalkit"); break;
-    case VK_GATT_MODEL: pack_characters(value, device->profile->name); break;
+    case VK_GATT_MODEL: pack_characters(value, vk_profile_of(device)->name); break;
     case VK_GATT_SERIAL: pack_characters(value, device->port->serial_number); break;
     case VK_GATT_HARDWARE: pack_characters(value, device->port->hardware); break;
     case VK_GATT_FIRMWARE: pack_characters(value, VK_VERSION); break;
-    case VK_GATT_BODY_LOCATION: vk_pack_byte(value, device->profile->on_wrist ? ON_THE_WRIST : ON_THE_CHEST); break;
+    case VK_GATT_BODY_LOCATION:
+        vk_pack_byte(value, vk_profile_of(device)->on_wrist ? ON_THE_WRIST : ON_THE_CHEST);
+        break;
     case VK_GATT_OXIMETER_FEATURES: vk_pack_word(value, VK_GATT_OXIMETER_FEATURE_BITS); break;
     case VK_GATT_BATTERY_LEVEL:
         if (device->vitals[VK_VITAL_BATTERY] == VK_MISSING) return VK_ERR_IO;

@@ -103,7 +103,7 @@ static void describe(vk_device *device) {
     session->stream_count = session->channel_count = session->fact_count = 0;
     session->has_working_sensor = false;
     session->reserve = 2 * sizeof session->events;
-    vk_session_add_fact(device, "device", device->profile->name);
+    vk_session_add_fact(device, "device", vk_profile_of(device)->name);
     vk_session_add_fact(device, "serial", device->port->serial_number);
     vk_session_add_fact(device, "subject", device->settings.text[VK_SET_SUBJECT]);
     vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_DESCRIBE});
@@ -119,7 +119,7 @@ static void open_recorder(vk_device *device) {
                                        .buffer = session->events,
                                        .buffer_size = sizeof session->events,
                                        .sink = take_block,
-                                       .draft = device->profile->journal && stores(device) ? take_draft : NULL,
+                                       .draft = vk_profile_of(device)->journal && stores(device) ? take_draft : NULL,
                                        .user = device};
     session->open = vk_recorder_init(&session->recorder, &config) != VK_ERR_ARGUMENT;
     session->sync_us = device->now_us;
@@ -183,7 +183,7 @@ static void begin(vk_device *device) {
     if (refusal != VK_END_NONE) give_up(device, refusal);
     if (!ready) return;
 
-    session->from_us = vk_device_time(device) + device->profile->settle_ms * VK_US_PER_MS;
+    session->from_us = vk_device_time(device) + vk_profile_of(device)->settle_ms * VK_US_PER_MS;
     if (!session->resumed) set_start(device);
     session->end_us = planned_end(device);
     open_recorder(device);
@@ -195,12 +195,12 @@ static void begin(vk_device *device) {
 static vk_end forbidden(const vk_device *device) {
     const int32_t battery_mv = device->vitals[VK_VITAL_BATTERY_VOLTAGE];
     if (vk_device_pin(device, VK_PIN_CABLE)) return VK_END_CABLE;
-    return battery_mv != VK_MISSING && battery_mv < device->profile->empty_mv ? VK_END_BATTERY : VK_END_NONE;
+    return battery_mv != VK_MISSING && battery_mv < vk_profile_of(device)->empty_mv ? VK_END_BATTERY : VK_END_NONE;
 }
 
 static bool waits_for_finger(const vk_device *device) {
-    for (size_t i = 0; i < device->profile->part_count; i++)
-        if (device->profile->parts[i].waits_for_finger) return vk_device_setting(device, VK_SET_OPTICAL);
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++)
+        if (vk_profile_of(device)->parts[i].waits_for_finger) return vk_device_setting(device, VK_SET_OPTICAL);
     return false;
 }
 
@@ -296,14 +296,14 @@ void vk_session_resume(vk_device *device) {
     if (progress->start.known && vk_device_clock(device, &clock_us))
         elapsed_us =
             (int64_t)((uint64_t)clock_us - (uint64_t)device->plan.clock_shift_us - (uint64_t)progress->start.time_us);
-    if (elapsed_us < progress->time_us - device->profile->settle_ms * VK_US_PER_MS) {
+    if (elapsed_us < progress->time_us - vk_profile_of(device)->settle_ms * VK_US_PER_MS) {
         elapsed_us = progress->time_us + STOPPED_CLOCK_MS * VK_US_PER_MS;
         progress->uncertain = true;
     }
     session->resumed = true;
     session->size = entry.size;
     session->origin_us = vk_device_time(device) - elapsed_us;
-    const bool is_over = device->profile->spot || device->now_us >= planned_end(device);
+    const bool is_over = vk_profile_of(device)->spot || device->now_us >= planned_end(device);
     if (session->end == VK_END_NONE && (status != VK_OK || is_over)) session->end = VK_END_POWER;
     if (session->end == VK_END_NONE)
         vk_device_enter(device, VK_DEVICE_STARTING);

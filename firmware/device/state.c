@@ -15,13 +15,13 @@ const char *vk_end_name(vk_end end) {
 }
 
 vk_part *vk_device_find(const vk_device *device, const vk_part_type *type) {
-    for (size_t i = 0; i < device->profile->part_count; i++)
-        if (device->profile->parts[i].type == type) return vk_device_part(device, i);
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++)
+        if (vk_profile_of(device)->parts[i].type == type) return vk_device_part(device, i);
     return NULL;
 }
 
 bool vk_device_parts_settled(const vk_device *device) {
-    for (size_t i = 0; i < device->profile->part_count; i++)
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++)
         if (vk_device_part(device, i)->health == VK_BUSY) return false;
     return true;
 }
@@ -48,8 +48,8 @@ void vk_device_enter(vk_device *device, vk_device_state state) {
 }
 
 void vk_device_tell(vk_device *device, const vk_notice *notice) {
-    for (size_t i = 0; i < device->profile->part_count; i++) {
-        const vk_part_type *type = device->profile->parts[i].type;
+    for (size_t i = 0; i < vk_profile_of(device)->part_count; i++) {
+        const vk_part_type *type = vk_profile_of(device)->parts[i].type;
         if (type->notice) type->notice(vk_device_part(device, i), notice);
     }
 }
@@ -73,6 +73,7 @@ void vk_device_forget(vk_device *device, uint32_t vitals) {
 }
 
 void vk_device_conclude(vk_device *device, vk_vital vital, int32_t value) {
-    if (value != VK_MISSING && device->profile->spot) vk_session_keep(device, vital, value, device->session.end_us);
+    if (value != VK_MISSING && vk_profile_of(device)->spot)
+        vk_session_keep(device, vital, value, device->session.end_us);
     vk_device_tell(device, &(vk_notice){.kind = VK_NOTICE_RESULT, .vital = vital, .value = value});
 }

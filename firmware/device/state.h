@@ -97,8 +97,18 @@ struct vk_device {
     vk_session session;
 };
 
+/* A firmware image has one profile, so the compiler can leave out what its habits never need. */
+static inline const vk_profile *vk_profile_of(const vk_device *device) {
+#ifdef VK_IMAGE
+    (void)device;
+    return vk_image_profile;
+#else
+    return device->profile;
+#endif
+}
+
 static inline vk_part *vk_device_part(const vk_device *device, size_t index) {
-    return (vk_part *)((uintptr_t)device + device->profile->parts[index].at);
+    return (vk_part *)((uintptr_t)device + vk_profile_of(device)->parts[index].at);
 }
 
 /* NULL if the profile has none. */

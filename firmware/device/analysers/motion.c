@@ -7,7 +7,7 @@ static void take_second(void *user, const vk_motion_second *second) {
     vk_device *device = motion->part.device;
     vk_device_report(device, VK_VITAL_STEPS, motion->steps += second->steps);
     vk_device_report(device, VK_VITAL_ACTIVITY, second->activity ? (int32_t)second->activity : VK_MISSING);
-    if (!device->profile->on_wrist)
+    if (!vk_profile_of(device)->on_wrist)
         vk_device_report(device, VK_VITAL_POSTURE, second->posture ? (int32_t)second->posture : VK_MISSING);
 }
 

@@ -48,7 +48,7 @@ static void stop(vk_sensor *sensor) {
 
 static void notice(vk_sensor *sensor, const vk_notice *news) {
     vk_device *device = sensor->part.device;
-    if (news->kind == VK_NOTICE_FEED_OPENS && news->feed == &sensor->feed && device->profile->on_wrist)
+    if (news->kind == VK_NOTICE_FEED_OPENS && news->feed == &sensor->feed && vk_profile_of(device)->on_wrist)
         vk_session_keep_setting(device, VK_SET_WRIST);
 }
 

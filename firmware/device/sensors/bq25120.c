@@ -10,7 +10,7 @@ enum {
 
 static vk_status wake(vk_bq25120_part *bq) {
     const vk_device *device = bq->gauge.probe.part.device;
-    const uint16_t charge_ma = device->profile->battery_mah / 20 * 10; /* A full charge in two hours. */
+    const uint16_t charge_ma = vk_profile_of(device)->battery_mah / 20 * 10; /* A full charge in two hours. */
     const vk_bq25120_config config = {&device->port->bus, charge_ma, FULL_MV, INPUT_MA};
     const vk_status status = vk_bq25120_init(&bq->driver, &config);
     bq->driver.chip.retry_us = vk_device_time(device) + WAKING_US;

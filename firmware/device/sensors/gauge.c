@@ -18,7 +18,7 @@ static int32_t charge_at(const uint16_t *curve, int32_t millivolts) {
 
 void vk_gauge_report(vk_gauge *gauge, int32_t millivolts, int32_t millipercent, bool charged) {
     vk_device *device = gauge->probe.part.device;
-    const vk_profile *profile = device->profile;
+    const vk_profile *profile = vk_profile_of(device);
     if (millipercent == VK_MISSING) millipercent = charge_at(profile->coin_cell ? coin_mv : polymer_mv, millivolts);
     device->full = charged || (profile->full_mv && millivolts > profile->full_mv);
     vk_device_report(device, VK_VITAL_BATTERY_VOLTAGE, millivolts);
