@@ -9,11 +9,13 @@ CORE_FLAGS.cortex-m4f = -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16
 CORES = cortex-m0+ cortex-m3 cortex-m4f
 core_of = $(firstword $(shell sed -n 's/.*Image: \([^,]*\),.*/\L\1/p' firmware/profiles/$1.c) cortex-m4f)
 
-CROSS_FLAGS = -mthumb -std=c11 -Os -g1 -flto -ffunction-sections -fdata-sections -ffp-contract=off -fno-math-errno \
+# Each of these passes makes the images larger. The last would also turn the loop of memset into a call of itself.
+SMALLER = -Os -flto -fconserve-stack -fno-tree-sra -fno-tree-dominator-opts -fno-tree-loop-distribute-patterns
+CROSS_FLAGS = -mthumb -std=c11 -g1 $(SMALLER) -ffunction-sections -fdata-sections -ffp-contract=off -fno-math-errno \
 	-Wall -Wextra -Wshadow -Wvla $(if $(CI),-Werror) -Iinclude -I. -DVK_IMAGE
 CROSS_LIBRARY := $(filter-out %/catalogue.c,$(sort $(shell find core firmware/device firmware/drivers -name '*.c')))
 CORTEX_M = firmware/ports/cortex-m
-RUN_TIME = $(addprefix $(CORTEX_M)/,processor.S startup.c small_libc.c small_libgcc.c)
+RUN_TIME = $(addprefix $(CORTEX_M)/,processor.S startup.c small_libc.c small_division.c small_float.c)
 PLAYER = tests/firmware/qemu/player.c tests/firmware/qemu/tape.c
 IMAGES = build/firmware
 IMAGES_SCRIPT = $(PYTHON) scripts/images.py
@@ -32,8 +34,8 @@ $(IMAGES)/$1/%.o: % make/firmware.mk
 $(IMAGES)/$1/libvitalkit.a: $(call cross_objects,$1,$(CROSS_LIBRARY))
 	@rm -f $$@ && $(CROSS)gcc-ar rcs $$@ $$^
 
-# The compiler calls these by itself, after it has optimised the whole; and it must not turn their loops into calls.
-$(call cross_objects,$1,$(RUN_TIME)): CROSS_FLAGS += -fno-lto -fno-builtin -fno-tree-loop-distribute-patterns
+# The compiler calls these by itself, after it has optimised the whole.
+$(call cross_objects,$1,$(RUN_TIME)): CROSS_FLAGS += -fno-lto -fno-builtin
 $(call cross_objects,$1,$(PLAYER)): CROSS_FLAGS += -O2
 endef
 
@@ -52,6 +54,13 @@ endef
 
 $(foreach core,$(CORES),$(eval $(call core_rules,$(core))))
 $(foreach profile,$(PROFILES),$(eval $(call image_rules,$(profile),$(call core_of,$(profile)))))
+
+# Where there is flash to spare, what runs for every sample is made fast instead.
+EVERY_SAMPLE = core/record/codec.c core/dsp/network.c firmware/device/sensors/converter.c \
+	$(foreach name,ads129x mcp356x,firmware/device/sensors/$(name).c firmware/drivers/$(name).c) \
+	firmware/drivers/chip.c firmware/drivers/pace.c
+$(call cross_objects,cortex-m4f,$(EVERY_SAMPLE)): CROSS_FLAGS += -O2 -fpeel-loops -ftree-sra -ftree-dominator-opts
+
 -include $(shell find $(IMAGES) -name '*.d' 2>/dev/null)
 
 $(IMAGES)/%.tape: build/exercise scripts/images.py

@@ -26,11 +26,6 @@ static const float MOST_PERFUSION_PCT = 30; /* Beyond it the steady light has be
 static const float LEAST_COHERENCE = 0.8f;  /* Of the two colours. */
 
 typedef struct {
-    vk_pulse_config config;
-    vk_resampler resamplers[COLOURS];
-    int64_t now;      /* Samples so far. */
-    int64_t pulse_us; /* The last one given. */
-    vk_ppg_trace traces[COLOURS];
     float skew;
     uint8_t count;           /* Of the window. */
     uint8_t untold;          /* The newest samples, for which no reading has spoken. */
@@ -38,6 +33,11 @@ typedef struct {
     uint8_t shaken, clipped; /* Samples until that has left the window. */
     uint8_t absence;         /* A vk_pulse_quality: why there is no run. */
     bool is_interrupted;     /* The next pulse follows a gap. */
+    int64_t now;             /* Samples so far. */
+    int64_t pulse_us;        /* The last one given. */
+    vk_pulse_config config;
+    vk_resampler resamplers[COLOURS];
+    vk_ppg_trace traces[COLOURS];
 } analyser;
 
 _Static_assert(sizeof(analyser) <= sizeof(vk_pulse), "vk_pulse is too small");

@@ -20,7 +20,11 @@ enum {
 };
 
 /* Left as a loop, this becomes one vector instruction on a PC; unrolled, it does not. */
+#ifdef __thumb__
+#define FOR_EACH_TAP(i) for (int(i) = 0; (i) < TAPS; (i)++)
+#else
 #define FOR_EACH_TAP(i) _Pragma("GCC unroll 1") for (int(i) = 0; (i) < TAPS; (i)++)
+#endif
 
 static inline unsigned width_of(uint32_t value) { return value ? 32 - (unsigned)__builtin_clz(value) : 0; }
 static inline uint32_t smaller(uint32_t a, uint32_t b) { return a < b ? a : b; }
@@ -45,7 +49,7 @@ static inline void shift_in(int16_t *taps, int16_t first) {
 }
 
 static inline void copy_with_end(int16_t *taps, const int16_t *from, int16_t last_but_one, int16_t last) {
-    memcpy(taps, from, (TAPS - 2) * sizeof *taps);
+    for (int i = 0; i < TAPS - 2; i++) taps[i] = from[i];
     taps[TAPS - 2] = last_but_one;
     taps[TAPS - 1] = last;
 }

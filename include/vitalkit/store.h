@@ -59,14 +59,14 @@ typedef struct {
 
 /* Fields are private, visible only so that callers need no heap. */
 typedef struct {
-    vk_store_config config;
-    uint8_t state[VK_STORE_STATE_BYTES];
+    bool surveyed, mounted, blank, open, pageless, syncing, finishing;
+    uint8_t job, save_bank, save_page, saves_left, draft_serial;
+    uint16_t next_slot[2];
     uint64_t stored_size;
     uint32_t log_pages, bank_pages, used_pages, last_id, wiped_pages, cached_page, found_page;
     size_t queue_at, queued, sync_size, draft_size, job_size;
-    uint16_t next_slot[2];
-    uint8_t job, save_bank, save_page, saves_left, draft_serial;
-    bool surveyed, mounted, blank, open, pageless, syncing, finishing;
+    vk_store_config config;
+    uint8_t state[VK_STORE_STATE_BYTES];
 } vk_store;
 
 /* Only reads: a few hundred pages at most. VK_ERR_NOT_FOUND: the memory is blank, so format it. Format only when the

@@ -1,5 +1,5 @@
-/* Arithmetic that the compiler leaves to its library, whose routines each stand alone and take 2 KB more on a
- * Cortex-M0+. These are built on one another. They have the names and registers of Arm's run-time ABI. */
+/* Divisions that the compiler leaves to its library, whose routines each stand alone and take up to 1.2 KB more.
+ * These are built on one another. They have the names and registers of Arm's run-time ABI. */
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -41,17 +41,14 @@ long_pair divide_long(int64_t dividend, int64_t divisor) {
     return (long_pair){negated_if(sizes[0], (dividend ^ divisor) < 0), negated_if(sizes[1], dividend < 0)};
 }
 
-#ifdef __ARM_ARCH_6M__
-uint64_t divide_unsigned(uint32_t dividend, uint32_t divisor) ABI(uidivmod);
+/* A Cortex-M0+ cannot divide at all. */
 uint64_t divide(int32_t dividend, int32_t divisor) ABI(idivmod);
 int32_t quotient(int32_t dividend, int32_t divisor) ABI(idiv);
-float subtract(float a, float b) ABI(fsub);
-float add(float a, float b) ABI(fadd);
 
-static uint32_t size_of(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }
+static uint32_t magnitude(int32_t value) { return value < 0 ? 0 - (uint32_t)value : (uint32_t)value; }
 
 int32_t quotient(int32_t dividend, int32_t divisor) {
-    const uint32_t size = (uint32_t)divide_unsigned(size_of(dividend), size_of(divisor));
+    const uint32_t size = magnitude(dividend) / magnitude(divisor);
     return (int32_t)((dividend ^ divisor) < 0 ? 0 - size : size);
 }
 
@@ -59,6 +56,3 @@ uint64_t divide(int32_t dividend, int32_t divisor) {
     const uint32_t whole = (uint32_t)quotient(dividend, divisor);
     return (uint64_t)((uint32_t)dividend - whole * (uint32_t)divisor) << 32 | whole;
 }
-
-float subtract(float a, float b) { return add(a, -b); }
-#endif
