@@ -35,7 +35,7 @@ static phrase lasting(const vk_profile *profile, double recordings, double secon
 vk_simulate_baseline vk_simulate_take_baseline(vk_board *board) {
     vk_store_info memory;
     vk_device_describe_memory(board->device, &memory);
-    return (vk_simulate_baseline){vk_board_now_us(board), vk_board_charge_uc(board), memory.room};
+    return (vk_simulate_baseline){vk_board_now_us(board), vk_board_charges(board), memory.room};
 }
 
 static void warn(const vk_device *device, const char *path, double seconds) {
@@ -55,6 +55,17 @@ static void warn(const vk_device *device, const char *path, double seconds) {
                     vk_status_text(result));
 }
 
+static void print_shares(const vk_charges *drawn, double total_uc) {
+    const char *before = "Drawn by      ";
+    for (vk_load load = 0; load < VK_LOADS; load++) {
+        const long share_pct = lround(100 * drawn->uc[load] / total_uc);
+        if (share_pct == 0) continue;
+        printf("%s%s %ld %%", before, vk_load_name(load), share_pct);
+        before = ", ";
+    }
+    putchar('\n');
+}
+
 void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *baseline, const char *path) {
     const vk_device *device = board->device;
     const vk_profile *profile = board->config.profile;
@@ -67,7 +78,9 @@ void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *base
     vk_device_describe_memory(device, &memory);
     const double seconds = (double)(device->session.end_us - device->session.origin_us) * 1e-6;
     const double busy_s = (double)(vk_board_now_us(board) - baseline->time_us) * 1e-6;
-    const double charge_uc = vk_board_charge_uc(board) - baseline->charge_uc;
+    vk_charges drawn = vk_board_charges(board);
+    double charge_uc = 0;
+    for (vk_load load = 0; load < VK_LOADS; load++) charge_uc += drawn.uc[load] -= baseline->charges.uc[load];
     const double used = fmax(1, (double)(baseline->room - memory.room));
     warn(device, path, seconds);
     printf("%s: recording %u of the %s, %s, %.1f KB\n", path, (unsigned)device->session.id, profile->name,
@@ -78,4 +91,5 @@ void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *base
            board->cell.capacity_mah);
     printf("Memory lasts  %s; %.0f %% is free\n", lasting(profile, (double)memory.size / used, seconds).text,
            100 * (double)memory.room / (double)memory.size);
+    print_shares(&drawn, charge_uc);
 }

@@ -2,12 +2,12 @@
 #ifndef VK_CLI_SIMULATE_SUMMARY_H
 #define VK_CLI_SIMULATE_SUMMARY_H
 
-#include "sim/board/board.h"
+#include "sim/board/power.h"
 
 /* How things stood before the recording. */
 typedef struct {
     int64_t time_us;
-    double charge_uc;
+    vk_charges charges;
     uint64_t room;
 } vk_simulate_baseline;
 

@@ -74,13 +74,6 @@ void vk_board_restore_power(vk_board *board) {
     if (!board->device) start_processor(board, VK_RESET_POWER);
 }
 
-double vk_board_charge_uc(vk_board *board) {
-    const bool analog_is_on = board->pins[VK_PIN_ECG_SUPPLY];
-    const int64_t analog_ns =
-        board->active_ns[VK_PIN_ECG_SUPPLY] + (analog_is_on ? now_ns(board) - board->changed_ns[VK_PIN_ECG_SUPPLY] : 0);
-    return vk_chips_charge_uc(&board->chips) + board->chips.frontend.circuit.current_ua * (double)analog_ns * 1e-9;
-}
-
 static void follow_cell(vk_board *board) {
     vk_chips *chips = &board->chips;
     double charging_ma = board->pins[VK_PIN_CABLE] ? board->cell.capacity_mah / 2 : 0;
@@ -99,6 +92,14 @@ static void run_radio(vk_board *board) {
     board->radio.woke = false;
 }
 
+/* Of the recording under way, or the last. */
+static uint64_t samples_recorded(const vk_session *session) {
+    uint64_t samples = 0;
+    for (const vk_stream *stream = session->streams; stream < session->streams + session->stream_count; stream++)
+        samples += (stream->first_frame + stream->frame_count) * stream->channel_count;
+    return samples;
+}
+
 static void step(vk_board *board) {
     if (now_ns(board) >= board->cell.now_ns + VK_NS_PER_S) follow_cell(board);
     if (!board->device) return;
@@ -108,7 +109,10 @@ static void step(vk_board *board) {
     board->line.wake_ns = VK_NEVER_NS;
     board->chips.wiring.now_ns += STEP_NS;
     take_interrupts(board);
+    const uint64_t before = samples_recorded(&board->device->session);
     const int64_t next_ns = ns_of(vk_device_step(board->device));
+    const uint64_t after = samples_recorded(&board->device->session);
+    if (after > before) board->samples += after - before;
     board->step_ns = vk_sooner(vk_sooner(board->step_ns, next_ns), board->line.wake_ns);
     run_radio(board);
     if (board->adc_batch)

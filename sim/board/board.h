@@ -34,7 +34,7 @@ typedef struct vk_board {
     vk_sim_radio radio;
     bool pins[VK_PINS];
     int64_t active_ns[VK_PINS]; /* For how long each has been active, up to its last change. */
-    uint64_t steps, interrupts;
+    uint64_t steps, interrupts, samples;
     bool hung; /* Set it, and the processor does nothing more until the watchdog resets it. */
 
     /* Private. */

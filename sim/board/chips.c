@@ -90,10 +90,3 @@ void vk_chips_follow(vk_chips *chips, bool powered, const bool pins[VK_PINS]) {
     chips->bq25120.input = pins[VK_PIN_CABLE];
     chips->bq25120.cd = pins[VK_PIN_CHARGER_CD];
 }
-
-double vk_chips_charge_uc(vk_chips *chips) {
-    double charge_uc = 0;
-    for (size_t i = 0; i < chips->wiring.model_count; i++)
-        charge_uc += vk_model_charge_uc(chips->wiring.models[i], chips->wiring.now_ns);
-    return charge_uc;
-}

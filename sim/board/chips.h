@@ -59,7 +59,4 @@ void vk_chips_init(vk_chips *chips, const vk_profile *profile, const vk_chips_co
 /* Gives each chip power, or not, by the board's own and by its pins. */
 void vk_chips_follow(vk_chips *chips, bool powered, const bool pins[VK_PINS]);
 
-/* Microcoulombs that all of them have drawn, without the front end. */
-double vk_chips_charge_uc(vk_chips *chips);
-
 #endif
