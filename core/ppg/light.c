@@ -31,9 +31,9 @@ static float match(const vk_ppg_trace *trace, int place, const vk_ppg_wave *wave
     float products = 0, slopes = 0, shape = 0;
     for (int i = first; i < end; i++) {
         const float slope = (float)vk_ppg_slope(trace, wave->count, at + i);
-        products += slope * wave->values[other + i];
+        products += slope * (float)wave->values[other + i];
         slopes += slope;
-        shape += wave->values[other + i];
+        shape += (float)wave->values[other + i];
     }
     return products - slopes * shape / (float)(end - first);
 }

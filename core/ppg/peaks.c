@@ -23,11 +23,11 @@ enum {
 };
 
 static bool is_upstroke(const vk_ppg_wave *wave, int at) {
-    const int top = wave->values[at];
+    const int top = (int)wave->values[at];
     /* The pulse that it reflects may lie just before the window. */
     if (at < LATE_REACH && top * 100 < VK_PPG_USUAL_PEAK * DICROTIC_PCT) return false;
     for (int i = vk_max(at - LATE_REACH, 0); i <= vk_min(at + REFRACTORY - 1, wave->count - 1); i++) {
-        const int other = wave->values[i], least_pct = at - i > DICROTIC_REACH ? LATE_PCT : DICROTIC_PCT;
+        const int other = (int)wave->values[i], least_pct = at - i > DICROTIC_REACH ? LATE_PCT : DICROTIC_PCT;
         if (i <= at - REFRACTORY ? other * least_pct > top * 100 : other + (i < at) > top) return false;
     }
     return true;

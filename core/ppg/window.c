@@ -64,7 +64,7 @@ float vk_ppg_likeness(const vk_ppg_wave *wave, int first, int lag, int length) {
     const int end = vk_min(first + length, wave->count - lag);
     int32_t early = 1, late = 1, both = 0;
     for (int at = vk_max(first, 0); at < end; at++) {
-        const int16_t a = wave->values[at], b = wave->values[at + lag];
+        const int16_t a = (int16_t)wave->values[at], b = (int16_t)wave->values[at + lag];
         early += a * a;
         late += b * b;
         both += a * b;
