@@ -1,6 +1,7 @@
 /* The findings of every signal but the ECG. */
 #include <math.h>
 
+#include "host/analysis/pulse.h"
 #include "host/report/sentences.h"
 
 enum { NOTABLE_PER_H = 5, LOW_SPO2_PCT = 90 };
@@ -24,7 +25,7 @@ static void find_recorded_rate(vk_author *author) {
 }
 
 static void find_pulse(vk_author *author) {
-    const bool has_light = vk_pulse_channel(author->results->recording) != NULL;
+    const bool has_light = vk_ppg_channel(author->results->recording) != NULL;
     if (!has_light && !has(author, VK_KIND_PULSE_RATE)) return;
     if (!vk_begin_figure(author, "Pulse", "ppg.pulse_rate_bpm")) return;
     vk_add(author, "%.0f bpm on average%s", figure(author, "ppg.pulse_rate_bpm"),

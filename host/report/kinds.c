@@ -67,12 +67,6 @@ bool vk_has_heart(const vk_results *results) {
            vk_recording_find(results->recording, VK_KIND_INTERVALS, NULL);
 }
 
-const vk_channel *vk_pulse_channel(const vk_recording *recording) {
-    const vk_channel *light = vk_recording_find(recording, VK_KIND_PPG, NULL);
-    if (!light) light = vk_recording_find(recording, VK_KIND_INFRARED, NULL);
-    return light ? light : vk_recording_find(recording, VK_KIND_RED, NULL);
-}
-
 size_t vk_count_symptoms(const vk_recording *recording) {
     size_t count = 0;
     for (size_t i = 0; i < recording->mark_count; i++) count += recording->marks[i].kind == VK_MARK_SYMPTOM;

@@ -49,7 +49,4 @@ bool vk_has_heart(const vk_results *results);
 /* Whether a figure is unknown only because its signal was never recorded. A reader does not miss it. */
 bool vk_lacks_signal(const vk_figure *figure);
 
-/* A PPG of any colour, or NULL. */
-const vk_channel *vk_pulse_channel(const vk_recording *recording);
-
 #endif

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/analysis/pulse.h"
 #include "host/base/memory.h"
 #include "host/report/page/lanes.h"
 #include "host/report/page/sections.h"
@@ -97,7 +98,7 @@ void vk_put_pulse(const vk_page *page) {
         {"ppg.ratio", "Ratio R", ""},
         {0},
     };
-    const vk_channel *light = vk_pulse_channel(page->recording);
+    const vk_channel *light = vk_ppg_channel(page->recording);
     if (!light && (!vk_knows(page, "ppg.pulse_rate_bpm") || vk_is_night(page))) return;
     vk_begin_section(page, "pulse", has(page, VK_KIND_RED) ? "Pulse and oxygen" : "Pulse");
     vk_put_figures(page, figures);
