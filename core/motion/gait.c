@@ -10,6 +10,7 @@ enum {
     SLOWEST_SPM = 60,
     FASTEST_SPM = 228,
     BIN_SPM = 4,
+    COSINE_BITS = 14,
     NEAR_SPM = 10,      /* A cadence this near the last one is favoured. */
     LEAST_STEP_MG = 30, /* The amplitude at the cadence: a shuffle. */
     CLEAR_STEP_MG = 45,
@@ -37,11 +38,17 @@ static int32_t rms(const int16_t *samples, int count) {
     return vk_root((uint32_t)(product(samples, samples, count) / count));
 }
 
+/* Of the angle that a wave turns through in a sample, by its series: good to a thousandth up to the fastest cadence. */
+static int32_t twice_cosine_of(int32_t per_minute) {
+    enum { ONE = 1 << COSINE_BITS, TURN = 102944 /* 2 pi */ };
+    const int32_t angle = per_minute * TURN / (60 * VK_GAIT_RATE_HZ), square = angle * angle >> COSINE_BITS;
+    return 2 * ONE - (square * (ONE - (square * (ONE - square / 31) >> COSINE_BITS) / 12) >> COSINE_BITS);
+}
+
 /* The amplitude at one frequency, by Goertzel's recurrence under a parabolic taper. */
 static int32_t amplitude_mg(const int16_t *samples, int32_t per_minute) {
-    enum { TAPER_BITS = 10, TAPER_MEAN = (N + 1) * (N + 2) / 6, COSINE_BITS = 16, SPARE_BITS = 4 };
-    const int32_t twice_cosine =
-        vk_round((2 << COSINE_BITS) * vk_cosf((float)per_minute * (2 * VK_PI / (60 * VK_GAIT_RATE_HZ))));
+    enum { TAPER_BITS = 10, TAPER_MEAN = (N + 1) * (N + 2) / 6, SPARE_BITS = 4 };
+    const int32_t twice_cosine = twice_cosine_of(per_minute);
     int32_t now = 0, before = 0;
     for (int i = 0; i < N; i++) {
         const int32_t tapered = samples[i] * (i + 1) * (N - i) >> (TAPER_BITS - SPARE_BITS);

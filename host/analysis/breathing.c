@@ -13,8 +13,9 @@ enum {
     PPG,
     HEART_SOURCES,
     SHORTEST_HOP_S = 4,
-    LONGEST_HOP_S = 60, /* Longer than a window: a long recording is sampled once a minute. */
-    RUN = 512,          /* Windows that are tracked together. */
+    /* Reading the signal again is the cost, so rows of a minute or more share a window that lies across two. */
+    LONG_ROW_S = 60,
+    RUN = 512, /* Windows that are tracked together. */
     SHORTEST_S = 20,
     LEAST_KNOWN_PCT = 30 /* Of the windows that have beats; chance alone gives a few of them a peak. */
 };
@@ -85,7 +86,7 @@ static unsigned follow_heart(const vk_results *results, const vk_channel *ecg, c
     heart_pass *work = vk_allocate(1, sizeof *work);
     work->results = results;
     work->rates_bpm = rates_bpm;
-    work->hop_s = fmin(fmax(results->step_s, SHORTEST_HOP_S), LONGEST_HOP_S);
+    work->hop_s = results->step_s >= LONG_ROW_S ? 2 * LONG_ROW_S : fmax(results->step_s, SHORTEST_HOP_S);
     if (results->recording->duration_s < 10 * work->hop_s) work->hop_s = SHORTEST_HOP_S;
     work->hop_count = (size_t)ceil(results->recording->duration_s / work->hop_s);
     work->hop_rates_bpm = vk_allocate(work->hop_count, sizeof *work->hop_rates_bpm);

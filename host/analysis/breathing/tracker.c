@@ -17,7 +17,9 @@ static const float jumps_per_s = 0.00025f; /* and how often it goes anywhere at 
 static const float weight_per_s = 0.15f, most_weight = 2.5f;
 static const float floor_share = 0.3f; /* Of an even spectrum: no window can rule a rate out. */
 /* How far the peak's share of the power has come from an even share towards all of it, times the belief in it. */
-static const float least_near_clarity = 0.06f, least_far_clarity = 0.085f;
+static const float least_near_clarity = 0.06f;
+/* Beats in shuffled order seldom pass the first of these plus the second over the root of the seconds seen. */
+static const float chance_clarity = 0.05f, chance_spread = 0.55f;
 
 typedef struct {
     float weights[2 * BINS]; /* By the change of bin, from -BINS. */
@@ -80,12 +82,25 @@ static void find_peak(vk_breath_window *window) {
     window->clarity = belief * (share - even) / (1 - even);
 }
 
-static void drop_unclear(vk_breath_window *windows, size_t count, size_t reach, float least_clarity) {
+/* The mean clarity of the windows within reach_s of one, and the seconds that they add up to. */
+static float mean_clarity(const vk_breath_window *windows, size_t count, size_t middle, double reach_s, double hop_s,
+                          float *seen_s) {
+    const size_t reach = (size_t)(reach_s / hop_s);
+    float sum = 0, seen = 0;
+    for (size_t i = middle > reach ? middle - reach : 0; i <= middle + reach && i < count; i++)
+        if (windows[i].bins) sum += windows[i].clarity, seen++;
+    *seen_s = seen * vk_minf((float)hop_s, VK_BREATH_WINDOW_S);
+    return sum / seen;
+}
+
+static void drop_unclear(vk_breath_window *windows, size_t count, double hop_s) {
     for (size_t i = 0; i < count; i++) {
-        float sum = 0, seen = 0;
-        for (size_t near = i > reach ? i - reach : 0; near <= i + reach && near < count; near++)
-            if (windows[near].bins) sum += windows[near].clarity, seen++;
-        if (sum < least_clarity * seen) windows[i].rate_bpm = NAN;
+        if (!windows[i].bins) continue;
+        float seen_s;
+        const float near = mean_clarity(windows, count, i, NEAR_S, hop_s, &seen_s);
+        const float far = mean_clarity(windows, count, i, FAR_S, hop_s, &seen_s);
+        if (near < least_near_clarity || far < chance_clarity + chance_spread / sqrtf(seen_s))
+            windows[i].rate_bpm = NAN;
     }
 }
 
@@ -103,6 +118,5 @@ void vk_track_breathing(vk_breath_window *windows, size_t count, double hop_s) {
         advance(after, windows[i].likelihood, &model);
         find_peak(&windows[i]);
     }
-    drop_unclear(windows, count, (size_t)(NEAR_S / hop_s), least_near_clarity);
-    drop_unclear(windows, count, (size_t)(FAR_S / hop_s), least_far_clarity);
+    drop_unclear(windows, count, hop_s);
 }
