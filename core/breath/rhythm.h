@@ -17,12 +17,12 @@ typedef struct {
     bool following, paused;
 } vk_breath_rhythm;
 
-void vk_breath_rhythm_add(vk_breath_rhythm *rhythm, int64_t onset, int64_t top, float depth);
+void vk_breath_rhythm_add(vk_breath_rhythm *self, int64_t onset, int64_t top, float depth);
 
 /* Says that no breath has begun up to now. */
-void vk_breath_rhythm_wait(vk_breath_rhythm *rhythm, int64_t now);
+void vk_breath_rhythm_wait(vk_breath_rhythm *self, int64_t now);
 
 /* Says that the signal cannot be read from now on. */
-void vk_breath_rhythm_lose(vk_breath_rhythm *rhythm, int64_t now);
+void vk_breath_rhythm_lose(vk_breath_rhythm *self, int64_t now);
 
 #endif

@@ -14,7 +14,10 @@ enum {
      */
     FIRST_JUDGE = 2,
     LAST_JUDGE = 4,
-    LEAST_JUDGED_PCT = 25 /* Any noise is even for a few breaths now and then. */
+    /* Slow noise is even for a few breaths now and then, so a rate must be common among the breaths on each side, */
+    NEIGHBOURS = 20,
+    LEAST_EVEN_PCT = 40,
+    LEAST_JUDGED_PCT = 15 /* and in the whole channel. */
 };
 
 /* From the top of one breath to the next. */
@@ -55,6 +58,14 @@ static void take_event(void *user, const vk_breathing_event *event) {
 
 static void push(void *analyser, const int32_t *samples, size_t count) { vk_breathing_push(analyser, samples, count); }
 
+static bool is_among_even(const pass *work, size_t middle) {
+    size_t seen = 0, even = 0;
+    for (size_t i = middle > NEIGHBOURS ? middle - NEIGHBOURS : 0; i <= middle + NEIGHBOURS && i < work->count;
+         i++, seen++)
+        even += work->cycles[i].has_rate;
+    return 100 * even >= LEAST_EVEN_PCT * seen;
+}
+
 /* Returns the time that sure cycles cover. */
 static double mark_sure(pass *work) {
     double sure_s = 0;
@@ -63,7 +74,7 @@ static double mark_sure(pass *work) {
         size_t ahead = 0;
         for (; ahead < LAST_JUDGE && i + ahead + 1 < work->count && own[ahead + 1].start_s == own[ahead].end_s; ahead++)
             own->sure |= ahead >= FIRST_JUDGE && own[ahead].has_rate;
-        own->sure |= own[ahead].has_rate;
+        own->sure = (own->sure || own[ahead].has_rate) && is_among_even(work, i);
         sure_s += own->sure ? own->end_s - own->start_s : 0;
     }
     return sure_s;

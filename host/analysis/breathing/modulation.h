@@ -18,7 +18,7 @@ typedef struct {
     size_t room;
 } vk_modulation;
 
-void vk_modulation_move(vk_modulation *modulation, double start_s, double end_s);
-void vk_modulation_free(vk_modulation *modulation);
+void vk_modulation_move(vk_modulation *self, double start_s, double end_s);
+void vk_modulation_free(vk_modulation *self);
 
 #endif
