@@ -11,9 +11,10 @@ enum {
     LARGEST_GROUP = 3
 };
 static const float LONGER_PERIOD_MARGIN = 1.35f; /* Every multiple of the period repeats too, so it must do better. */
-static const float AGREEMENT = 0.1f;             /* Of the period, for an even pulse. */
-static const float LEAST_COVER = 0.45f;          /* Of the window, by intervals between pulses. */
-static const float NOISY_LIKENESS = 0.3f;        /* The mean over all peaks, below which the small ones are noise. */
+static const float AGREEMENT = 0.06f;            /* Of the period, for an even pulse. */
+static const float BLUR = 1.5f;           /* All of the spread is allowed where the wave repeats by a third or less. */
+static const float LEAST_COVER = 0.45f;   /* Of the window, by intervals between pulses. */
+static const float NOISY_LIKENESS = 0.3f; /* The mean over all peaks, below which the small ones are noise. */
 static const float CLEAN_LIKENESS = 0.8f, UNEVEN = 0.05f;
 static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f;
 static const float LEAST_EVIDENCE = 2.05f, CHANCE = 6; /* A shorter window needs more. */
@@ -50,9 +51,10 @@ static float weigh_evidence(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, 
  * is early, what repeats is the group. */
 static int pulses_per_repeat(const vk_ppg_peaks *peaks, vk_ppg_repeat repeat) {
     const bool may_be_grouped = peaks->likeness >= CLEAN_LIKENESS && peaks->spread >= UNEVEN * peaks->period;
+    /* An uneven rhythm blurs both estimates. Where the wave repeats well, uneven intervals are a miscount instead. */
+    const float blur = peaks->spread * vk_clampf(BLUR * (1 - repeat.strength), 0, 1);
     for (int pulses = 1; pulses <= (may_be_grouped ? LARGEST_GROUP : 1); pulses++)
-        if (fabsf(repeat.period / (float)pulses - peaks->period) <=
-            AGREEMENT * peaks->period + peaks->spread / (float)pulses)
+        if (fabsf(repeat.period / (float)pulses - peaks->period) <= AGREEMENT * peaks->period + blur / (float)pulses)
             return pulses;
     return 0;
 }
