@@ -7,6 +7,7 @@
 
 #include "core/dsp/maths.h"
 #include "host/analysis/atrial.h"
+#include "host/analysis/strip/strays.h"
 #include "host/analysis/strip/strip.h"
 #include "host/base/memory.h"
 
@@ -99,7 +100,8 @@ static double total_s(const findings *found) {
 }
 
 /* A strip's verdict rests on more than the detector sees, so the episodes are made to agree with it. */
-static void follow_verdict(const vk_results *results, findings *found, vk_rhythm rhythm) {
+static void follow_verdict(vk_results *results, findings *found, vk_rhythm rhythm) {
+    if (rhythm == VK_RHYTHM_SINUS) vk_doubt_strays(results);
     const double af_s = total_s(found);
     const bool is_part = af_s >= SHORTEST_PART_S && af_s <= LARGEST_PART * found->judged_s;
     if (is_part && (rhythm == VK_RHYTHM_AF || rhythm == VK_RHYTHM_OTHER)) return;

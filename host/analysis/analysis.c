@@ -8,42 +8,31 @@
 #include "host/base/progress.h"
 
 #include "host/analysis/af.h"
+#include "host/analysis/apnea.h"
 #include "host/analysis/beats.h"
+#include "host/analysis/breathing.h"
 #include "host/analysis/classes.h"
 #include "host/analysis/ectopy.h"
 #include "host/analysis/heart_rate.h"
 #include "host/analysis/intervals.h"
 #include "host/analysis/leads.h"
 #include "host/analysis/motion.h"
+#include "host/analysis/oximetry.h"
+#include "host/analysis/pressure.h"
 #include "host/analysis/pulse.h"
+#include "host/analysis/temperature.h"
 #include "host/analysis/variability.h"
 #include "host/analysis/verdict.h"
 #include "host/analysis/waves.h"
-#if __has_include("host/analysis/oxygen.h")
-#include "host/analysis/oxygen.h"
-#endif
-#if __has_include("host/analysis/breathing.h")
-#include "host/analysis/breathing.h"
-#endif
-#include "host/analysis/apnea.h"
-#include "host/analysis/oximetry.h"
-#include "host/analysis/pressure.h"
-#include "host/analysis/temperature.h"
 
 enum { MOST_ROWS = 4000000 };
 
 /* Each may use what those before it found. */
 static void (*const passes[])(vk_results *) = {
-    vk_analyse_motion,      vk_analyse_beats, vk_analyse_intervals, vk_analyse_classes,
-    vk_analyse_heart_rate,  vk_analyse_waves, vk_analyse_af,        vk_analyse_ectopy,
-    vk_analyse_variability, vk_analyse_leads, vk_analyse_verdict,   vk_analyse_pulse,
-#if __has_include("host/analysis/oxygen.h")
-    vk_analyse_oxygen,
-#endif
-#if __has_include("host/analysis/breathing.h")
-    vk_analyse_breathing,
-#endif
-    vk_analyse_pressure,    vk_analyse_apnea, vk_analyse_oximetry,  vk_analyse_temperature,
+    vk_analyse_motion,   vk_analyse_beats,       vk_analyse_intervals, vk_analyse_classes,     vk_analyse_waves,
+    vk_analyse_af,       vk_analyse_heart_rate,  vk_analyse_ectopy,    vk_analyse_variability, vk_analyse_leads,
+    vk_analyse_verdict,  vk_analyse_pulse,       vk_analyse_breathing, vk_analyse_pressure,    vk_analyse_apnea,
+    vk_analyse_oximetry, vk_analyse_temperature,
 };
 
 static double choose_step(vk_recording *recording, double wanted_s) {

@@ -47,7 +47,7 @@ static const char *why_unreadable(const vk_results *results) {
     return words;
 }
 
-static void set_mean(vk_results *results) {
+double vk_mean_heart_rate(const vk_results *results) {
     double total_s = 0;
     size_t count = 0;
     for (size_t i = 1; i < results->beat_count; i++) {
@@ -55,10 +55,14 @@ static void set_mean(vk_results *results) {
         total_s += results->beats[i].time_s - results->beats[i - 1].time_s;
         count++;
     }
-    const vk_figure *earlier = vk_results_figure(results, "ecg.heart_rate_bpm");
-    if (count >= FEWEST_INTERVALS)
-        vk_results_set_number(results, "ecg.heart_rate_bpm", 60 * (double)count / total_s, 1);
-    else if (!earlier)
+    return count >= FEWEST_INTERVALS ? 60 * (double)count / total_s : NAN;
+}
+
+static void set_mean(vk_results *results) {
+    double mean_bpm = vk_mean_heart_rate(results);
+    if (!isnan(mean_bpm))
+        vk_results_set_number(results, "ecg.heart_rate_bpm", mean_bpm, 1);
+    else if (!vk_results_figure(results, "ecg.heart_rate_bpm"))
         vk_results_set_unknown(results, "ecg.heart_rate_bpm", why_unreadable(results));
 }
 

@@ -8,6 +8,9 @@ enum { VK_RATE_WINDOW_S = 10 }; /* The slowest and fastest rates, and the trend 
 
 void vk_analyse_heart_rate(vk_results *results);
 
+/* Of all intervals that span no gap, in beats a minute; NAN with too few. */
+double vk_mean_heart_rate(const vk_results *results);
+
 /* The mean over a stretch, in beats a minute; NAN unless intervals cover half of it. */
 double vk_heart_rate_between(const vk_results *results, double start_s, double end_s);
 

@@ -1,4 +1,5 @@
 #include "host/analysis/strip/strip.h"
+#include "host/analysis/heart_rate.h"
 
 #include <vitalkit/af.h>
 
@@ -23,7 +24,7 @@ static vk_rhythm likeliest(const float scores[VK_RHYTHMS]) {
 
 /* The trees give no reasons, so this names the first thing that a reader can check on the trace. */
 static const char *what_is_unusual(const vk_results *results, const vk_beat_census *census) {
-    const double rate_bpm = vk_results_number(results, "ecg.heart_rate_bpm");
+    const double rate_bpm = vk_mean_heart_rate(results);
     if (rate_bpm < SLOW_BPM) return "the rate is slow";
     if (rate_bpm > FAST_BPM) return "the rate is fast";
     if (census->ventricular > 0) return "some beats look ventricular";

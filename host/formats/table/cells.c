@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "host/base/text.h"
+#include "host/recording/meaning.h"
 
 enum { MOST_DECIMALS = 22 };
 
@@ -120,7 +121,11 @@ static const char *scan_number(const char *at, vk_number_style *style, double *n
 bool vk_parse_number(const char *cell, vk_number_style *style, double *number) {
     vk_number_style changed = *style;
     const char *end = scan_number(cell, &changed, number);
-    if (!end || (*end && strcmp(end, "\xC2\xA0") != 0)) return false;
+    if (!end) return false;
+    if (*end && strcmp(end, "\xC2\xA0") != 0) {
+        changed.unit = vk_unit_spelling(end + strspn(end, " "));
+        if (!changed.unit || (style->unit && style->unit != changed.unit)) return false;
+    }
     *style = changed;
     return true;
 }

@@ -17,9 +17,10 @@ typedef struct {
     int decimals;      /* The most that any needed. */
     char decimal_sign; /* Once some separator cannot have marked thousands. */
     bool has_hundreds; /* Some whole number had three digits. */
+    const char *unit;  /* That followed a number, as in "850 ms". Another unit makes a cell no number. */
 } vk_number_style;
 
-/* A cell that is a number and nothing else, with a decimal point or comma. */
+/* A cell that is a number and nothing else but perhaps a unit, with a decimal point or comma. */
 bool vk_parse_number(const char *cell, vk_number_style *style, double *number);
 
 /* The number that begins a text, or NAN. */

@@ -11,7 +11,9 @@ bool vk_column_set_unit(vk_column *column, const char *text) {
     char bare[32];
     vk_set_clean_text(bare, sizeof bare, text + strspn(text, "([' "));
     for (size_t length = strlen(bare); length > 0 && strchr(")]' ", bare[length - 1]);) bare[--length] = '\0';
-    const char *unit = vk_is_one_of(bare, "?V") ? "uV" : vk_is_one_of(bare, "?C") ? "degC" : vk_unit_spelling(bare);
+    const char *unit = vk_is_one_of(bare, "?V")   ? "uV"
+                       : vk_is_one_of(bare, "?C") ? "degC"
+                                                  : vk_unit_spelling(vk_unit_spelling(text) ? text : bare);
     if (unit) vk_set_clean_text(column->unit, sizeof column->unit, unit);
     if (unit && column->kind == VK_KIND_UNKNOWN) column->kind = vk_kind_of(column->name, unit);
     return unit || vk_is_one_of(bare, "no_units|counts|raw|adc|a.u.|au|nu");

@@ -200,6 +200,7 @@ bool vk_choose_stamps(vk_layout *layout, vk_numbers **columns, vk_stamps *stamps
     }
     *stamps = (vk_stamps){columns[best], unit_s, unit_s * pow(10, -column->style.decimals), columns[best]->first,
                           column->role == VK_ROLE_STAMP && columns[best]->highest <= VK_DAY_S};
+    for (int64_t row = 0; isnan(vk_numbers_at(columns[best], row)); row++) stamps->origin -= fabs(step);
     if (column->role == VK_ROLE_TIME) set_start_from_number(layout->recording, stamps);
     return true;
 }

@@ -10,7 +10,7 @@
 #include "host/formats/table/stamps.h"
 #include "host/recording/meaning.h"
 
-enum { SHORTEST_RUN_ON = 40 };
+enum { SHORTEST_RUN_ON = 40, MOST_LINES_BELOW_TITLES = 4 };
 
 typedef enum { BLANK, NUMBER, CLOCK, DATE, TEXT, CELL_TYPES } cell_type;
 
@@ -110,7 +110,8 @@ static bool is_data(const row *line, const cell_type *types) {
         if (types[c] == BLANK || types[c] == TEXT) continue;
         cell_type type = type_of(line->cells[c]);
         if (type == TEXT) return false;
-        fitting += type == types[c] || (type == BLANK && *line->cells[c]) || (type == DATE && types[c] == CLOCK);
+        fitting += type == types[c] || (type == BLANK && *line->cells[c] && line->count == 1) ||
+                   (type == DATE && types[c] == CLOCK);
     }
     return fitting > 0;
 }
@@ -141,7 +142,7 @@ static bool split_line_above(const vk_head *head, size_t *line, char delimiter, 
 static bool is_row_of_units(const row *line) {
     size_t units = 0;
     for (size_t c = 0; c < line->count; c++)
-        units += vk_column_set_unit(&(vk_column){.role = 0}, line->cells[c]) || !*line->cells[c];
+        units += vk_column_set_unit(&(vk_column){.role = 0}, line->cells[c]) || vk_is_blank_cell(line->cells[c]);
     return 2 * units >= line->count && vk_kind_of(line->cells[line->count - 1], "") == VK_KIND_UNKNOWN;
 }
 
@@ -158,35 +159,49 @@ static void join_loose_words(row *titles) {
     titles->count = kept;
 }
 
-static void read_header(vk_layout *layout, const vk_head *head, size_t width, row *titles) {
-    row *units = vk_allocate(1, sizeof *units);
-    size_t line = layout->first_line;
-    bool found = split_line_above(head, &line, layout->delimiter, titles);
-    size_t above = line;
-    if (found && is_row_of_units(titles) && split_line_above(head, &above, layout->delimiter, units) &&
-        units->count >= titles->count) {
-        split(units, head->lines[line], layout->delimiter);
-        split(titles, head->lines[above], layout->delimiter);
-    } else {
-        units->count = 0;
+static bool names_something(const row *line) {
+    for (size_t c = 0; c < line->count; c++) {
+        vk_column column = {0};
+        vk_column_rename(&column, line->cells[c]);
+        if (column.kind != VK_KIND_UNKNOWN || column.role == VK_ROLE_TIME) return true;
     }
-    if (found && layout->delimiter == ' ') join_loose_words(titles);
-    bool is_meaningful = false;
-    for (size_t c = 0; found && c < titles->count; c++) {
-        vk_column *column = vk_layout_add_column(layout, titles->cells[c]);
+    return false;
+}
+
+/* The nearest line that names a signal or a time, and is no row of units; failing that, the nearest of all. What lies
+ * between it and the rows is its units, or rows with a fault. */
+static bool find_titles(const vk_layout *layout, const vk_head *head, size_t *line, row *titles) {
+    size_t above = layout->first_line;
+    bool found = false;
+    for (int tried = 0; tried < MOST_LINES_BELOW_TITLES && split_line_above(head, &above, layout->delimiter, titles);
+         tried++) {
+        bool is_named = names_something(titles);
+        if (!found || is_named) *line = above;
+        found = true;
+        if (is_named && !is_row_of_units(titles)) break;
+    }
+    if (found) split(titles, head->lines[*line], layout->delimiter);
+    return found;
+}
+
+static void read_header(vk_layout *layout, const vk_head *head, size_t width, row *scratch) {
+    size_t line = 0;
+    if (!find_titles(layout, head, &line, scratch)) return;
+    if (layout->delimiter == ' ') join_loose_words(scratch);
+    bool fits = layout->delimiter == ' ' ? scratch->count == width : scratch->count >= width || scratch->count > 1;
+    layout->has_header = fits && (names_something(scratch) || (scratch->count >= width && width > 1));
+    if (!layout->has_header) return;
+    for (size_t c = 0; c < scratch->count; c++) {
+        vk_column *column = vk_layout_add_column(layout, scratch->cells[c]);
         if (!*column->title) column->role = VK_ROLE_SKIP;
-        if (c < units->count) vk_column_set_unit(column, units->cells[c]);
-        is_meaningful = is_meaningful || column->kind != VK_KIND_UNKNOWN || column->role == VK_ROLE_TIME;
     }
-    bool fits = layout->delimiter == ' ' ? layout->column_count == width
-                                         : layout->column_count >= width || layout->column_count > 1;
-    layout->has_header = found && fits && (is_meaningful || (layout->column_count >= width && width > 1));
-    if (!layout->has_header) {
-        free(layout->columns);
-        layout->columns = NULL;
-        layout->column_count = 0;
+    for (line++; line < layout->first_line; line++) {
+        split(scratch, head->lines[line], layout->delimiter);
+        if (scratch->count > 0 && !is_row_of_units(scratch) && strpbrk(head->lines[line], "0123456789"))
+            layout->first_line = line;
+        for (size_t c = 0; line < layout->first_line && c < scratch->count && c < layout->column_count; c++)
+            vk_column_set_unit(&layout->columns[c], scratch->cells[c]);
     }
-    free(units);
 }
 
 /* "Sample rate: 250 Hz", "fs=250", "Sampling frequency (Hz);250" */
@@ -242,7 +257,8 @@ static void learn_styles(vk_layout *layout, const vk_head *head, row *scratch) {
     for (size_t c = 0; c < layout->column_count && !sign; c++) sign = layout->columns[c].style.decimal_sign;
     for (size_t c = 0; c < layout->column_count; c++) { /* A table has one decimal sign: the other marks thousands. */
         vk_number_style *style = &layout->columns[c].style;
-        if (sign && !style->decimal_sign) *style = (vk_number_style){.decimal_sign = sign, .has_hundreds = true};
+        if (sign && !style->decimal_sign) style->decimal_sign = sign, style->has_hundreds = true;
+        if (style->unit && !*layout->columns[c].unit) vk_column_set_unit(&layout->columns[c], style->unit);
         style->decimals = 0;
     }
 }

@@ -103,7 +103,7 @@ bool vk_parse_stamp(const char *text, vk_stamp *stamp) {
             in.numbers[in.number_count++] = number;
         } else if (strncmp(in.at, "\xE2\x80\xAF", 3) == 0) { /* Phones put a narrow space before PM. */
             in.at += 3;
-        } else if (!strchr(" -./,_[]'", *in.at++)) {
+        } else if (!strchr(" -./,_[]'", *in.at++) || strcmp(in.at - 1, ",") == 0) {
             return false;
         }
     }

@@ -121,6 +121,8 @@ static bool measure_period(vk_timing *timing, const vk_stamps *stamps, vk_record
     double whole_hz = round(1 / timing->period_s);
     double slack_s = fmin(stamps->resolution_s, timing->period_s) * sqrt(runs) + 1e-6;
     if (whole_hz >= 1 && fabs(steps / whole_hz - total_s) <= slack_s) timing->period_s = 1 / whole_hz;
+    if (timing->period_s > 1.5 && fabs(steps * round(timing->period_s) - total_s) <= slack_s)
+        timing->period_s = round(timing->period_s);
     timing->rate_hz = whole_hz >= 1 && timing->period_s == 1 / whole_hz ? whole_hz : 1 / timing->period_s;
     return timing->rate_hz <= VK_HIGHEST_RATE_HZ ||
            vk_fail(error, "%s: its times give %.6g rows a second, and the limit is %d; name their unit with --columns",

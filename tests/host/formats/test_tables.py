@@ -50,6 +50,7 @@ SPELLINGS = {
     "capitals": lambda rows: text(rows).upper(),
     "row numbers and notes": lambda rows: text([["", *rows[0], "note"]] + [[str(n), *row, "fine" * (n % 9 == 0)]
                                                                            for n, row in enumerate(rows[1:])]),
+    "a row of units": lambda rows: text([rows[0], ["-"] * len(rows[0])] + rows[1:]),
     "exponents": lambda rows: text(rows[:1]) + text(rows[1:], cell=lambda c: f"{float(c):.8E}"),
 }
 
@@ -95,6 +96,7 @@ class Variants(CommandTest):
             ecg = self.json("analyze", self.write("t.csv", text(rows)))["ecg"]
             self.assertEqual({**ecg, "lead": "ecg"}, clean["ecg"])
         self.assertEqual(self.read("time_s,Temp (°F)\n0,95\n60,98.6\n")[1], [35, 37])
+        self.assertEqual(self.read("rr\n0.8 s\n0.75 s\n0.7 s\n900 ms\n")[1], [800, 750, 700])
         self.assertEqual(self.read("rr (s)\n0.8\n0.75\n")[1], [800, 750])
         info = self.json("info", self.write("a.csv", "t;x;y;z\ns;m/s2;m/s2;m/s2\n0;0;9,81;0\n0,02;0;9,8;0\n"))
         self.assertEqual([(c["kind"], c["unit"]) for c in info["channels"]], [("acceleration", "m/s2")] * 3)
@@ -104,6 +106,10 @@ class Variants(CommandTest):
         times, values = self.read(text([titles] + rows[:500] + rows[900:1200] + [[rows[1200][0], ""]] + rows[1201:]))
         wanted = [None if 500 <= n < 900 or n == 1200 else float(row[1]) for n, row in enumerate(rows)]
         self.assertEqual((times[-1], values), (7.996, wanted))
+
+    def test_a_fault_in_the_first_row_costs_only_that_row(self):
+        self.assertEqual(self.read("time_s,ecg\n0,about 5\n0.01,6\n0.02,7\n0.03,8\n")[1], [None, 6, 7, 8])
+        self.assertEqual(self.read("time_s,ecg\nn/a,5\n0.01,6\n0.02,7\n0.03,8\n")[0], [0, 0.01, 0.02, 0.03])
 
     def test_stamps_that_come_in_packets_or_stray(self):
         values = ecg_uv(60, 130)
