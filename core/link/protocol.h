@@ -43,6 +43,7 @@ typedef enum {
     VK_ASK_TEST_RESULT = 0x08,
     VK_ASK_CHANNEL = 0x09,
     VK_ASK_WATCH = 0x0A,
+    VK_ASK_FIRMWARE = 0x20,
     VK_ASK_SET = 0x40,
     VK_ASK_SET_CLOCK = 0x41,
     VK_ASK_START = 0x42,
@@ -50,7 +51,10 @@ typedef enum {
     VK_ASK_MARK = 0x44,
     VK_ASK_TEST = 0x45,
     VK_ASK_ERASE = 0x46,
-    VK_ASK_FORMAT = 0x47
+    VK_ASK_FORMAT = 0x47,
+    VK_ASK_UPDATE_BEGIN = 0x50,
+    VK_ASK_UPDATE_DATA = 0x51,
+    VK_ASK_UPDATE_INSTALL = 0x52
 } vk_operation;
 
 /* The fields of requests and replies. The first 31 take one byte. */
@@ -109,7 +113,9 @@ typedef enum {
     VK_KEY_TRACE_HZ = 52,
     VK_KEY_TEXT = 53,
     VK_KEY_SYSTOLIC_MMHG = 54,
-    VK_KEY_DIASTOLIC_MMHG = 55
+    VK_KEY_DIASTOLIC_MMHG = 55,
+    VK_KEY_VERSION = 56,
+    VK_KEY_PENDING = 57
 } vk_key;
 
 /* Of the recording in a transfer. */

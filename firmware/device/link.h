@@ -45,7 +45,7 @@ typedef struct {
     uint16_t trace_hz;
 } vk_link_news;
 
-typedef struct {
+typedef struct vk_link_part {
     vk_part part;
     vk_link_transfer transfer;
     vk_link_ring ring;
@@ -55,6 +55,7 @@ typedef struct {
     vk_part *preview, *dock;
     void (*compose_trace)(vk_part *preview, vk_packer *message); /* Packs nothing if it has nothing. */
     void (*hear_byte)(vk_part *dock, uint8_t byte);
+    vk_status (*answer_update)(struct vk_link_part *link, uint8_t operation, vk_fields request, vk_packer *reply);
 
     int64_t heard_us, pinged_us; /* On the serial line. */
     uint32_t session;

@@ -266,6 +266,8 @@ static vk_status answer(vk_link_part *link, vk_packer *reply) {
     const uint8_t operation = link->request[2];
     const vk_fields request = {link->request + REQUEST_HEAD_BYTES, link->request_size - REQUEST_HEAD_BYTES};
     if (!vk_fields_are_valid(request)) return VK_ERR_ARGUMENT;
+    if (link->answer_update && (operation == VK_ASK_FIRMWARE || operation >= VK_ASK_UPDATE_BEGIN))
+        return link->answer_update(link, operation, request, reply);
     if (operation >= VK_ASK_SET) return change_once(link, operation, request);
     if (operation == 0 || operation >= sizeof questions / sizeof questions[0]) return VK_ERR_UNSUPPORTED;
     if (operation != VK_ASK_HELLO && operation != VK_ASK_WATCH && operation != VK_ASK_OPEN) link->last_change = 0;

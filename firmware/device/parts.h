@@ -18,5 +18,6 @@
 #include "firmware/device/sensors/optical.h"
 #include "firmware/device/sensors/thermometers.h"
 #include "firmware/device/spot_checks.h"
+#include "firmware/device/update.h"
 
 #endif

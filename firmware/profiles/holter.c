@@ -17,7 +17,8 @@
     PART(battery_lights, 0)                                                                                            \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \
-    PART(link, 4096)
+    PART(link, 4096)                                                                                                   \
+    PART(update, 0)
 
 VK_PROFILE(holter, PARTS, .description = "three leads, respiration and motion, for days on a card", .has_button = true,
            .awake_s = 30, .settle_ms = 100, .empty_mv = 3400, .battery_mah = 300, .serial_bit_s = 1000000);

@@ -19,7 +19,8 @@ static const vk_front_end front_end = {VK_CIRCUIT_SIXLEAD, .channels = {LEAD("I"
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \
-    PART(link, 4096)
+    PART(link, 4096)                                                                                                   \
+    PART(update, 0)
 
 VK_PROFILE(sixlead, PARTS, .description = "the six limb leads for 30 s",
            VK_PRESETS({VK_SET_MODE, VK_MODE_BOTH}, {VK_SET_DURATION_S, 30}), .on_wrist = true, .spot = true,

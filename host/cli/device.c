@@ -25,6 +25,7 @@ static const action actions[] = {{"status", vk_device_status_action, true, 0, "j
                                  {"start", vk_device_start_action, false, 0, "mode seconds "},
                                  {"stop", vk_device_stop_action, false, 0, ""},
                                  {"mark", vk_device_mark_action, false, 1, "cuff "},
+                                 {"update", vk_device_update_action, false, 1, ""},
                                  {"erase", vk_device_erase_action, false, 0, "yes "},
                                  {"format", vk_device_format_action, false, 0, "yes "}};
 
@@ -68,6 +69,7 @@ const vk_command vk_device_command = {
                               "  set NAME=VALUE ...  changes them; clock=now sets the clock and its time zone\n"
                               "  start, stop         a recording in its memory\n"
                               "  mark [TEXT]         marks a symptom in the recording under way\n"
+                              "  update FILE         installs signed firmware; a second run resumes it\n"
                               "  erase               overwrites every recording\n"
                               "  format              erases its memory whatever that holds; a card becomes FAT32",
     .example = "vitalkit device /dev/ttyUSB0 set subject=S017 ecg_rate_hz=500 clock=now",

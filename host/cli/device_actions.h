@@ -23,4 +23,8 @@ int vk_device_erase_action(const vk_call *call, vk_source *source);
 int vk_device_format_action(const vk_call *call, vk_source *source);
 int vk_device_format_card(const vk_call *call);
 
+/* ---- device_update.c ---- */
+
+int vk_device_update_action(const vk_call *call, vk_source *source);
+
 #endif

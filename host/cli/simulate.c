@@ -15,6 +15,7 @@
 #include "host/cli/simulate_options.h"
 #include "host/cli/simulate_replay.h"
 #include "host/cli/simulate_serial.h"
+#include "host/cli/simulate_slots.h"
 #include "host/cli/simulate_summary.h"
 #include "sim/patient/patient.h"
 
@@ -31,6 +32,7 @@ typedef struct {
     vk_patient patient;
     vk_body body;
     vk_image_file image;
+    vk_slots_file slots;
     vk_board board;
 } simulation;
 
@@ -168,6 +170,7 @@ static bool record(simulation *sim, vk_error *error) {
 
 static bool run_board(simulation *sim, vk_error *error) {
     const vk_simulate_options *options = &sim->options;
+    if (!vk_slots_file_open(&sim->slots, options->storage, vk_call_flag(sim->call, "trust"), error)) return false;
     if (!vk_image_file_open(&sim->image, options->storage, vk_board_memory_size(options->profile), error)) return false;
     void *memory = vk_allocate(1, vk_profile_memory_size(options->profile));
     sim->body = (vk_body){sense, sim};
@@ -178,6 +181,7 @@ static bool run_board(simulation *sim, vk_error *error) {
                                                   .body_waits = true,
                                                   .cells = vk_image_file_cells(&sim->image),
                                                   .card_size = CARD_BYTES,
+                                                  .slots = sim->slots.config,
                                                   .absent = options->absent,
                                                   .instant_line = true,
                                                   .seed = options->seed});
@@ -224,6 +228,7 @@ static int run(const vk_call *call) {
     int status = VK_EXIT_USAGE;
     if (vk_simulate_read_options(call, &sim->options))
         status = simulate(sim, &error) ? VK_EXIT_DONE : vk_print_error(&error);
+    vk_slots_file_close(&sim->slots);
     free(sim);
     return status;
 }
@@ -252,6 +257,7 @@ const vk_command vk_simulate_command = {
             {"battery", "MAH", "the battery's capacity", false},
             {"serial", "PATH", "stay alive behind a pseudo-terminal that is linked at PATH", false},
             {"speed", "X", "with --serial: run X times as fast as real time", false},
+            {"trust", "KEY", "take updates that this public key verifies; FILE.slots keeps them", false},
             {0},
         },
     .reads_input = true,

@@ -6,6 +6,7 @@
 #include <vitalkit/bus.h>
 #include <vitalkit/radio.h>
 #include <vitalkit/store.h>
+#include <vitalkit/update.h>
 
 /* True means active, whatever the level on the wire. A pin that the board lacks reads false. */
 typedef enum {
@@ -67,6 +68,7 @@ typedef struct {
     vk_medium memory; /* Internal flash; or a file, which then stands in for a profile's card. */
     vk_serial serial;
     vk_radio radio;
+    const vk_updater *updater;
 
     bool (*read_pin)(void *user, vk_pin pin); /* The port steps the device when the first three change. */
     void (*write_pin)(void *user, vk_pin pin, bool active);

@@ -58,6 +58,7 @@ static void stop_processor(vk_board *board) {
 static void start_processor(vk_board *board, vk_reset reset) {
     const vk_profile *profile = board->config.profile;
     board->port.reset = reset;
+    board->port.updater = vk_slots_boot(&board->slots, &board->port.bus);
     board->step_ns = board->fed_ns = now_ns(board);
     board->device = vk_device_init(board->config.memory, vk_profile_memory_size(profile), profile, &board->port);
     vk_chips_follow(&board->chips, true, board->pins);
@@ -65,6 +66,7 @@ static void start_processor(vk_board *board, vk_reset reset) {
 
 void vk_board_cut_power(vk_board *board, bool clock_stops) {
     board->device = NULL;
+    vk_model_power(&board->slots.flash.model, now_ns(board), false);
     vk_chips_follow(&board->chips, false, board->pins);
     stop_processor(board);
     if (clock_stops) board->clock_runs = false;
@@ -126,6 +128,7 @@ static int64_t next_ns(const vk_board *board) {
     if (!board->device) return VK_NEVER_NS;
     const int64_t reset_ns = board->fed_ns + WATCHDOG_NS;
     if (board->hung) return reset_ns;
+    if (board->slots.restart_is_due) return now_ns(board);
     return vk_sooner(vk_sooner(board->step_ns, board->chips.wiring.alarm_ns), vk_sooner(board->radio_ns, reset_ns));
 }
 
@@ -137,9 +140,9 @@ static bool go_on_until(vk_board *board, vk_board_test *is_done, int64_t until_u
     const int64_t until_ns = ns_of(until_us);
     for (int64_t time_ns = next_ns(board); time_ns < until_ns && now_ns(board) < until_ns; time_ns = next_ns(board)) {
         board->chips.wiring.now_ns = vk_later(now_ns(board), time_ns);
-        if (now_ns(board) >= board->fed_ns + WATCHDOG_NS) {
+        if (now_ns(board) >= board->fed_ns + WATCHDOG_NS || board->slots.restart_is_due) {
             stop_processor(board);
-            start_processor(board, VK_RESET_WATCHDOG);
+            start_processor(board, board->slots.restart_is_due ? VK_RESET_ASKED : VK_RESET_WATCHDOG);
         }
         take_interrupts(board);
         if (now_ns(board) >= board->radio_ns) run_radio(board);
@@ -187,6 +190,7 @@ void vk_board_init(vk_board *board, const vk_board_config *config) {
     board->chips.wiring.board = board;
     vk_line_init(&board->line, &board->chips.wiring.now_ns, config->instant_line ? 0 : profile->serial_bit_s);
     vk_sim_radio_init(&board->radio, config->seed);
+    vk_slots_init(&board->slots, &config->slots, &board->chips.wiring.now_ns, config->seed);
     vk_board_make_port(board);
     stop_processor(board);
     start_processor(board, VK_RESET_POWER);

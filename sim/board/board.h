@@ -7,6 +7,7 @@
 #include "sim/board/cell.h"
 #include "sim/board/chips.h"
 #include "sim/board/line.h"
+#include "sim/board/slots.h"
 #include "sim/radio.h"
 
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
     bool body_waits;
     vk_cells cells; /* The content of its card, flash or EEPROM. */
     uint64_t card_size;
+    vk_slots_config slots;
     uint32_t absent;   /* Bit n: the vk_hardware n is not on the board. */
     bool instant_line; /* The serial line is as fast as its other end. */
     uint64_t seed;
@@ -32,6 +34,7 @@ typedef struct vk_board {
     vk_cell cell;      /* So may its charge. */
     vk_line line;
     vk_sim_radio radio;
+    vk_slots slots;
     bool pins[VK_PINS];
     int64_t active_ns[VK_PINS]; /* For how long each has been active, up to its last change. */
     uint64_t steps, interrupts, samples;

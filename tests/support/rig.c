@@ -60,6 +60,7 @@ rig *rig_of(const vk_profile *profile, const rig_options *options) {
                                                 .body = &r->body,
                                                 .cells = vk_cells_in_array(r->cells),
                                                 .card_size = card_size,
+                                                .slots = options->slots,
                                                 .absent = options->absent,
                                                 .seed = person.seed});
     r->device = r->board.device;

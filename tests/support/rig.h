@@ -31,6 +31,7 @@ typedef struct {
     const vk_patient_config *patient; /* NULL: at rest. */
     uint32_t absent;                  /* As in vk_board_config. */
     uint32_t card_size;               /* 0: 8 MiB. */
+    vk_slots_config slots;
 } rig_options;
 
 /* Powers it up on a blank memory, with its clock set, and runs it until it has booted. Options may be NULL. */

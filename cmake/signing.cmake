@@ -1,0 +1,1 @@
+vitalkit_optional(SODIUM sodium.h sodium)
