@@ -1,6 +1,7 @@
 /* Hardware that fails: reporting it, trying again, the error log and the self-test. */
 #include "firmware/device/control.h"
 #include "firmware/device/storage.h"
+#include "firmware/device/names.h"
 
 enum {
     FIRST_RETRY_MS = 250,    /* Doubles with each failure in a row, */
@@ -10,10 +11,10 @@ enum {
 };
 
 const char *vk_hardware_name(vk_hardware hardware) {
-    static const char *const names[VK_HARDWARE_COUNT] = {"processor", "ads129x", "mcp356x", "adc",    "max30102",
-                                                         "maxm86161", "mpu9250", "hdc2010", "tmp117", "max17048",
-                                                         "bq25120",   "battery", "card",    "eeprom", "flash"};
-    return hardware < VK_HARDWARE_COUNT ? names[hardware] : "unknown";
+    static const char names[] =
+"processor\0ads129x\0mcp356x\0adc\0max30102\0maxm86161\0mpu9250\0hdc2010\0tmp117\0max17048\0bq25120\0"
+"battery\0card\0eeprom\0flash";
+    return vk_name_at(names, VK_HARDWARE_COUNT, hardware);
 }
 
 bool vk_device_logged_error(const vk_device *device, size_t age, vk_store_error *error) {

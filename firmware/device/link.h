@@ -12,14 +12,14 @@
 
 /* The recording that the peer has opened. Cell n holds its bytes from origin + n * cell_bytes. */
 typedef struct {
-    uint64_t origin, size;
-    uint64_t wanted; /* Bit n: cell number first_cell + n. */
-    uint32_t id, first_cell;
-    uint32_t last_cell;  /* The one at the growing end, */
-    uint8_t last_sent;   /* and how many of its bytes have been sent. */
+    uint8_t last_sent;   /* How many bytes of last_cell. */
     uint8_t cell_bytes;  /* 0 while nothing is open. */
     uint8_t want_serial; /* Of the latest wish. */
     bool growing, extent_due;
+    uint64_t origin, size;
+    uint64_t wanted; /* Bit n: cell number first_cell + n. */
+    uint32_t id, first_cell;
+    uint32_t last_cell;  /* The one at the growing end. */
 } vk_link_transfer;
 
 typedef struct {
@@ -32,24 +32,27 @@ enum { VK_LINK_QUEUED_STEPS = 8, VK_LINK_QUEUED_BEATS = 6 };
 
 /* What the peer is told without asking. */
 typedef struct {
+    uint8_t beat_count, step_count, looks;
+    bool wants_vitals, wants_beats, status_due;
+    uint16_t trace_hz;
+    uint8_t steps[VK_LINK_QUEUED_STEPS]; /* Each a vk_progress. */
+    uint32_t vitals_due, results_due, results_known; /* Bit n: vital sign n. */
     int64_t look_us; /* When to compare the vital signs with those told. */
     int32_t told[VK_VITALS], results[VK_VITALS];
-    uint32_t vitals_due, results_due, results_known; /* Bit n: vital sign n. */
     struct {
         uint32_t time_ms;
         int32_t interval_ms;
     } beats[VK_LINK_QUEUED_BEATS];
-    uint8_t steps[VK_LINK_QUEUED_STEPS]; /* Each a vk_progress. */
-    uint8_t beat_count, step_count, looks;
-    bool wants_vitals, wants_beats, status_due;
-    uint16_t trace_hz;
 } vk_link_news;
 
 typedef struct vk_link_part {
     vk_part part;
-    vk_link_transfer transfer;
-    vk_link_ring ring;
-    vk_link_news news;
+    uint8_t last_status;  /* The answer to last_change. */
+    uint8_t radio_bytes;  /* Of a packet; 0 while no peer may use the protocol on the radio. */
+    bool on_radio;        /* The line of the last packet that counted. */
+    bool serial_peer, radio_peer, has_peer, greeted;
+    bool bye_due, ping_due, trace_went_last;
+    bool asked_again; /* While the last request was still waiting for the memory. */
 
     /* Set by other parts. */
     vk_part *preview, *dock;
@@ -59,17 +62,14 @@ typedef struct vk_link_part {
 
     int64_t heard_us, pinged_us; /* On the serial line. */
     uint32_t session;
-    uint32_t last_change; /* The CRC of the last request that changed something, */
-    uint8_t last_status;  /* and its answer. */
-    uint8_t radio_bytes;  /* Of a packet; 0 while no peer may use the protocol on the radio. */
-    bool on_radio;        /* The line of the last packet that counted. */
-    bool serial_peer, radio_peer, has_peer, greeted;
-    bool bye_due, ping_due, trace_went_last;
-    bool asked_again; /* While the last request was still waiting for the memory. */
+    uint32_t last_change; /* The CRC of the last request that changed something. */
 
     vk_pieces pieces;
     size_t frame_filled, request_size, out_size;
     size_t out_done; /* Bytes on the serial line, packets on the radio. */
+    vk_link_transfer transfer;
+    vk_link_ring ring;
+    vk_link_news news;
     uint8_t frame[VK_REQUEST_MOST_BYTES + VK_FRAME_EXTRA_BYTES];
     uint8_t request[VK_REQUEST_MOST_BYTES + VK_CRC_BYTES];
     uint8_t out[VK_PACKET_MOST_BYTES + VK_FRAME_EXTRA_BYTES];

@@ -71,7 +71,7 @@ typedef struct {
 typedef struct {
     vk_hardware hardware;
     vk_progress failure; /* What to announce when the hardware fails. */
-    uint64_t settings;   /* Those that it reads. */
+    uint32_t settings;   /* Those that it reads. */
     void (*init)(vk_part *part);
     int64_t (*step)(vk_part *part); /* Called at every step of the device. Returns when it next needs one. */
     /* May come inside another part's step, or another notice: so it must not start, stop or read a recording, and

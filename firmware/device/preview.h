@@ -9,15 +9,15 @@ enum { VK_PREVIEW_LANES = 2, VK_PREVIEW_CHANNELS = 4, VK_PREVIEW_BYTES = 112 };
 
 /* One feed's next message. */
 typedef struct {
-    const vk_feed *feed;
-    int64_t due_us;
-    uint32_t time_ms, period_us;
-    int32_t sums[VK_PREVIEW_CHANNELS], last[VK_PREVIEW_CHANNELS];
     uint8_t first_channel, channel_count;
     uint8_t divisor, summed; /* Frames in one of its own, and so far in the next. */
     uint8_t missing;         /* Bit n: channel n lacks one of them. */
     uint8_t size;
     bool closed; /* What comes next would not follow on. */
+    const vk_feed *feed;
+    int64_t due_us;
+    uint32_t time_ms, period_us;
+    int32_t sums[VK_PREVIEW_CHANNELS], last[VK_PREVIEW_CHANNELS];
     uint8_t bytes[VK_PREVIEW_BYTES];
 } vk_preview_lane;
 

@@ -21,9 +21,9 @@ typedef struct {
 /* The room is the feed's. */
 struct vk_probe {
     vk_part part;
+    bool measuring;
     vk_feed feed;
     int64_t due_us;
-    bool measuring;
 };
 
 void vk_probe_init(vk_part *part);

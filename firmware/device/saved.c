@@ -16,7 +16,7 @@ void vk_device_usual_settings(const vk_device *device, vk_settings *settings) {
 }
 
 bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting) {
-    uint64_t settings =
+    uint32_t settings =
         VK_SETTING(NAME) | VK_SETTING(SUBJECT) | VK_SETTING(MODE) | VK_SETTING(DURATION_S) | VK_SETTING(ZONE_MINUTES);
     for (size_t i = 0; i < profile->part_count; i++) settings |= profile->parts[i].type->settings;
     return setting < VK_SETTINGS && (settings >> setting & 1);
@@ -40,7 +40,7 @@ vk_status vk_device_set_clock(vk_device *device, int64_t time_us) {
     if (time_us < 0 || time_us >= latest_us) return VK_ERR_ARGUMENT;
     if (device->state == VK_DEVICE_BOOTING) return VK_BUSY;
     const vk_session *session = &device->session;
-    if (vk_device_is_recording(device) && session->progress.start.known) {
+    if (!vk_profile_of(device)->spot && vk_device_is_recording(device) && session->progress.start.known) {
         const int64_t unshifted_us = session->progress.start.time_us + vk_device_time(device) - session->origin_us;
         device->plan.clock_shift_us = time_us - unshifted_us;
         device->settings_unsaved = device->step_again = true;

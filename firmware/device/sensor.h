@@ -32,17 +32,14 @@ typedef struct {
 /* The room is the feed's. With `always` or `on_demand` its frames are only analysed, and it needs none. */
 struct vk_sensor {
     vk_part part;
-    vk_feed feed;
-    uint32_t poll_us;   /* The longest time between two reads; 0 to read at every step. */
-    int32_t latency_us; /* A frame tells of the body this long before it was ready. */
-    int64_t due_us;
     volatile bool ready; /* For an interrupt to set: read now. */
-
-    /* Private. */
     bool enabled, powered, running;
     bool joined;   /* The feed has had frames since the chip last started. */
     bool measured; /* base_frame and base_us are known. */
-    int64_t heard_us;
+    vk_feed feed;
+    uint32_t poll_us;   /* The longest time between two reads; 0 to read at every step. */
+    int32_t latency_us; /* A frame tells of the body this long before it was ready. */
+    int64_t due_us, heard_us;
     int64_t frame; /* The number of the next since the chip started. */
     int64_t sync_frame, sync_us, base_frame, base_us;
 };

@@ -19,6 +19,9 @@ enum {
 
 static bool stores(const vk_device *device) { return vk_mode_stores(device->session.mode); }
 
+/* A short measurement never goes on after a loss of power. */
+static bool is_resumed(const vk_device *device) { return !vk_profile_of(device)->spot && device->session.resumed; }
+
 /* ---- What goes into a recording. ---- */
 
 static vk_status take_block(void *user, const uint8_t *block, size_t size) {
@@ -135,10 +138,11 @@ static void set_start(vk_device *device) {
 }
 
 static void keep_first_facts(vk_device *device) {
-    static const char *const modes[] = {"check", "store", "both", "stream", "button"};
+    char mode[VK_SETTING_TEXT_BYTES];
     const int64_t time_us = device->session.from_us;
     keep_fact(device, "firmware", VK_VERSION, time_us);
-    keep_fact(device, "mode", modes[device->session.mode - VK_MODE_CHECK], time_us);
+    vk_setting_format_number(VK_SET_MODE, (int32_t)device->session.mode, mode);
+    keep_fact(device, "mode", mode, time_us);
     keep_battery(device, "battery_start_pct", time_us);
 }
 
@@ -163,7 +167,7 @@ static bool is_full(const vk_device *device, uint32_t bytes_to_come) {
 /* VK_END_NONE, with *ready false, while it has to wait. */
 static vk_end claim_memory(vk_device *device, bool *ready) {
     vk_session *session = &device->session;
-    *ready = !stores(device) || session->resumed;
+    *ready = !stores(device) || is_resumed(device);
     if (*ready) return VK_END_NONE;
     if (vk_storage_status(device) != VK_OK || vk_part_has_failed(&device->storage->part)) return VK_END_FAULT;
     if (device->storage->working || vk_saved_is_behind(device)) return VK_END_NONE; /* The plan goes first. */
@@ -179,15 +183,15 @@ static void begin(vk_device *device) {
     bool ready = false;
     describe(device);
     vk_end refusal = session->stream_count == 0 ? VK_END_NO_CHANNELS : VK_END_FAULT;
-    if (session->has_working_sensor || session->resumed) refusal = claim_memory(device, &ready);
+    if (session->has_working_sensor || is_resumed(device)) refusal = claim_memory(device, &ready);
     if (refusal != VK_END_NONE) give_up(device, refusal);
     if (!ready) return;
 
     session->from_us = vk_device_time(device) + vk_profile_of(device)->settle_ms * VK_US_PER_MS;
-    if (!session->resumed) set_start(device);
+    if (!is_resumed(device)) set_start(device);
     session->end_us = planned_end(device);
     open_recorder(device);
-    if (!session->resumed) keep_first_facts(device);
+    if (!is_resumed(device)) keep_first_facts(device);
     device->peer_lost_us = device->now_us;
     vk_device_enter(device, VK_DEVICE_MEASURING);
 }
@@ -231,7 +235,7 @@ vk_status vk_device_start(vk_device *device, vk_mode mode, uint32_t duration_ms)
     }
     if (duration_ms == 0) duration_ms = (uint32_t)vk_device_setting(device, VK_SET_DURATION_S) * 1000;
     device->plan = (vk_plan){.duration_ms = duration_ms};
-    if (stores(device)) device->settings_unsaved = true;
+    if (stores(device) && !vk_profile_of(device)->spot) device->settings_unsaved = true;
     if (!waits_for_finger(device)) {
         vk_device_enter(device, VK_DEVICE_STARTING);
     } else {
@@ -280,35 +284,42 @@ static void finish_cut_off(vk_device *device) {
     finish(device);
 }
 
+/* How long ago the recording began. */
+static int64_t elapsed_us(vk_device *device) {
+    vk_record_progress *progress = &device->session.progress;
+    int64_t clock_us = 0;
+    if (progress->start.known && vk_device_clock(device, &clock_us)) {
+        const uint64_t start_us = (uint64_t)progress->start.time_us + (uint64_t)device->plan.clock_shift_us;
+        const int64_t by_clock_us = (int64_t)((uint64_t)clock_us - start_us);
+        if (by_clock_us >= progress->time_us - vk_profile_of(device)->settle_ms * VK_US_PER_MS) return by_clock_us;
+    }
+    progress->uncertain = true;
+    return progress->time_us + STOPPED_CLOCK_MS * VK_US_PER_MS;
+}
+
 void vk_session_resume(vk_device *device) {
     vk_session *session = &device->session;
     vk_store *store = NULL;
     vk_store_entry entry = {0};
     prepare(device, vk_mode_when_alone(device));
     vk_status status = vk_device_open_store(device, &store);
-    session->id = vk_store_describe(store).first_id + vk_store_describe(store).count - 1;
+    const vk_store_info memory = vk_store_describe(store);
+    session->id = memory.first_id + memory.count - 1;
     if (status == VK_OK) status = vk_store_find(store, session->id, &entry);
     if (status == VK_OK) status = vk_store_summarise(store, session->id, &session->progress);
     if (status == VK_BUSY) return;
 
-    vk_record_progress *progress = &session->progress;
-    int64_t clock_us = 0, elapsed_us = -1;
-    if (progress->start.known && vk_device_clock(device, &clock_us))
-        elapsed_us =
-            (int64_t)((uint64_t)clock_us - (uint64_t)device->plan.clock_shift_us - (uint64_t)progress->start.time_us);
-    if (elapsed_us < progress->time_us - vk_profile_of(device)->settle_ms * VK_US_PER_MS) {
-        elapsed_us = progress->time_us + STOPPED_CLOCK_MS * VK_US_PER_MS;
-        progress->uncertain = true;
-    }
     session->resumed = true;
     session->size = entry.size;
-    session->origin_us = vk_device_time(device) - elapsed_us;
-    const bool is_over = vk_profile_of(device)->spot || device->now_us >= planned_end(device);
-    if (session->end == VK_END_NONE && (status != VK_OK || is_over)) session->end = VK_END_POWER;
-    if (session->end == VK_END_NONE)
-        vk_device_enter(device, VK_DEVICE_STARTING);
-    else
-        finish_cut_off(device);
+    if (status == VK_OK && session->end == VK_END_NONE && !vk_profile_of(device)->spot) {
+        session->origin_us = vk_device_time(device) - elapsed_us(device);
+        if (device->now_us < planned_end(device)) {
+            vk_device_enter(device, VK_DEVICE_STARTING);
+            return;
+        }
+    }
+    if (session->end == VK_END_NONE) session->end = VK_END_POWER;
+    finish_cut_off(device);
 }
 
 /* ---- Under way. ---- */
@@ -367,7 +378,7 @@ int64_t vk_session_step(vk_device *device) {
     if (device->state == VK_DEVICE_ENDING) {
         wind_down(device);
     } else if (session->end != VK_END_NONE) {
-        if (session->resumed)
+        if (is_resumed(device))
             finish_cut_off(device);
         else
             give_up(device, session->end);

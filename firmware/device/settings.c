@@ -3,64 +3,73 @@
 #include <string.h>
 
 #include "firmware/device/decimal.h"
+#include "firmware/device/names.h"
 
-/* The choices are a range, a list of numbers, or a list of words that stand for `first`, `first` + 1, ... */
-typedef struct {
-    const char *name, *choices;
-    int32_t usual;
-    uint8_t first;
-} description;
+/* A name, its usual value and its choices: a range, a list of numbers, or a list of words that stand for 0, 1, ... */
+#define ROW(name, usual, choices) name "\0" usual "\0" choices "\0"
+enum { NAME, USUAL, CHOICES, COLUMNS };
 
 #define SWITCH "off|on"
 #define COEFFICIENT "-1000000..1000000"
 
-static const description descriptions[VK_SETTINGS] = {
-    [VK_SET_NAME] = {"name", "", 0, 0},
-    [VK_SET_SUBJECT] = {"subject", "", 0, 0},
-    [VK_SET_MODE] = {"mode", "check|store|both|stream|button", VK_MODE_STORE, VK_MODE_CHECK},
-    [VK_SET_DURATION_S] = {"duration_s", "0..4000000", 0, 0},
-    [VK_SET_ZONE_MINUTES] = {"zone_min", "-720..840", 0, 0},
-    [VK_SET_OPEN_SERVICES] = {"open_services", SWITCH, false, 0},
-    [VK_SET_ECG_1] = {"ecg_1", SWITCH, true, 0},
-    [VK_SET_ECG_2] = {"ecg_2", SWITCH, true, 0},
-    [VK_SET_ECG_3] = {"ecg_3", SWITCH, true, 0},
-    [VK_SET_ECG_RATE_HZ] = {"ecg_rate_hz", "250|500|1000|2000", 250, 0},
-    [VK_SET_ECG_GAIN] = {"ecg_gain", "1|2|3|4|6|8|12", 6, 0},
-    [VK_SET_HIGH_RESOLUTION] = {"ecg_power", "low|high", false, 0},
-    [VK_SET_EXTERNAL_CLOCK] = {"ecg_clock", "internal|external", false, 0},
-    [VK_SET_PLACEMENT] = {"placement", "limb|chest|easi|other", VK_PLACEMENT_LIMB, 0},
-    [VK_SET_WRIST] = {"wrist", "left|right", VK_WRIST_LEFT, 0},
-    [VK_SET_RESPIRATION] = {"respiration", SWITCH, true, 0},
-    [VK_SET_CARRIER_KHZ] = {"respiration_khz", "32|64", 32, 0},
-    [VK_SET_PHASE_DECIDEGREES] = {"respiration_decidegrees", "225|450|675|900|1125|1350|1575", 675, 0},
-    [VK_SET_ACCELERATION] = {"acceleration", SWITCH, true, 0},
-    [VK_SET_ROTATION] = {"rotation", SWITCH, false, 0},
-    [VK_SET_MOTION_RATE_HZ] = {"motion_rate_hz", "20|25|40|50|100", 50, 0},
-    [VK_SET_MOTION_BANDWIDTH_HZ] = {"motion_bandwidth_hz", "0|5|10|20|41|92|184", 0, 0},
-    [VK_SET_OPTICAL] = {"optical", SWITCH, true, 0},
-    [VK_SET_SPO2_A] = {"spo2_a", COEFFICIENT, -45060, 0}, /* The MAX30102's maker's curve. */
-    [VK_SET_SPO2_B] = {"spo2_b", COEFFICIENT, 30354, 0},
-    [VK_SET_SPO2_C] = {"spo2_c", COEFFICIENT, 94845, 0},
-    [VK_SET_TEMPERATURE] = {"temperature", SWITCH, true, 0},
-    [VK_SET_TEMPERATURE_OFFSET_MK] = {"temperature_offset_mk", "-10000..10000", 0, 0},
-    [VK_SET_HUMIDITY_OFFSET_PERMILLE] = {"humidity_offset_permille", "-300..300", 0, 0},
-};
+/* In the order of vk_setting. */
+/* clang-format off */
+static const char table[] =
+    ROW("name", "", "")
+    ROW("subject", "", "")
+    ROW("mode", "store", "check|store|both|stream|button")
+    ROW("duration_s", "0", "0..4000000")
+    ROW("zone_min", "0", "-720..840")
+    ROW("open_services", "off", SWITCH)
+    ROW("ecg_1", "on", SWITCH)
+    ROW("ecg_2", "on", SWITCH)
+    ROW("ecg_3", "on", SWITCH)
+    ROW("ecg_rate_hz", "250", "250|500|1000|2000")
+    ROW("ecg_gain", "6", "1|2|3|4|6|8|12")
+    ROW("ecg_power", "low", "low|high")
+    ROW("ecg_clock", "internal", "internal|external")
+    ROW("placement", "limb", "limb|chest|easi|other")
+    ROW("wrist", "left", "left|right")
+    ROW("respiration", "on", SWITCH)
+    ROW("respiration_khz", "32", "32|64")
+    ROW("respiration_decidegrees", "675", "225|450|675|900|1125|1350|1575")
+    ROW("acceleration", "on", SWITCH)
+    ROW("rotation", "off", SWITCH)
+    ROW("motion_rate_hz", "50", "20|25|40|50|100")
+    ROW("motion_bandwidth_hz", "0", "0|5|10|20|41|92|184")
+    ROW("optical", "on", SWITCH)
+    ROW("spo2_a", "-45060", COEFFICIENT) /* The MAX30102's maker's curve. */
+    ROW("spo2_b", "30354", COEFFICIENT)
+    ROW("spo2_c", "94845", COEFFICIENT)
+    ROW("temperature", "on", SWITCH)
+    ROW("temperature_offset_mk", "0", "-10000..10000")
+    ROW("humidity_offset_permille", "0", "-300..300");
+/* clang-format on */
+
+_Static_assert(VK_SETTINGS <= 32, "a set of them fits a uint32_t");
 
 enum { WIDE = 0x80, WIDE_BYTES = 3, WIDE_BIAS = 1 << 23 /* Every choice fits. */ };
 
+static const char *cell(vk_setting setting, size_t column) {
+    return vk_name_at(table, VK_SETTINGS * COLUMNS, (size_t)setting * COLUMNS + column);
+}
+
+const char *vk_setting_name(vk_setting setting) { return cell(setting, NAME); }
+const char *vk_setting_choices(vk_setting setting) { return cell(setting, CHOICES); }
+
 void vk_settings_reset(vk_settings *settings) {
     memset(settings, 0, sizeof *settings);
-    for (int i = 0; i < VK_SETTINGS; i++) settings->number[i] = descriptions[i].usual;
+    for (vk_setting setting = 0; setting < VK_SETTINGS; setting++) vk_setting_parse(settings, setting, cell(setting, USUAL));
 }
-
-const char *vk_setting_name(vk_setting setting) { return descriptions[setting].name; }
-const char *vk_setting_choices(vk_setting setting) { return descriptions[setting].choices; }
 
 vk_setting vk_setting_find(const char *name) {
-    int found = 0;
-    while (found < VK_SETTINGS && strcmp(descriptions[found].name, name) != 0) found++;
-    return (vk_setting)found;
+    vk_setting found = 0;
+    while (found < VK_SETTINGS && strcmp(vk_setting_name(found), name) != 0) found++;
+    return found;
 }
+
+/* Only the modes count from 1. */
+static int32_t first_word(vk_setting setting) { return setting == VK_SET_MODE ? VK_MODE_CHECK : 0; }
 
 static size_t choice_length(const char *choice) {
     size_t length = 0;
@@ -73,11 +82,9 @@ static const char *next_choice(const char *choice) {
     return *choice ? choice + 1 : NULL;
 }
 
-static bool has_words(const description *about) { return about->choices[0] >= 'a'; }
-
-static bool is_allowed(const description *about, int32_t number) {
-    int32_t value = about->first, highest = 0;
-    for (const char *choice = about->choices; choice; choice = next_choice(choice), value++) {
+static bool is_allowed(vk_setting setting, int32_t number) {
+    int32_t value = first_word(setting), highest = 0;
+    for (const char *choice = vk_setting_choices(setting); choice; choice = next_choice(choice), value++) {
         const char *rest = vk_decimal_read(choice, &value);
         if (rest && *rest == '.' && vk_decimal_read(rest + 2, &highest)) return number >= value && number <= highest;
         if (number == value) return true;
@@ -85,10 +92,10 @@ static bool is_allowed(const description *about, int32_t number) {
     return false;
 }
 
-static bool find_word(const description *about, const char *word, int32_t *number) {
+static bool find_word(vk_setting setting, const char *word, int32_t *number) {
     const size_t length = strlen(word);
-    *number = about->first;
-    for (const char *choice = about->choices; choice; choice = next_choice(choice), ++*number)
+    *number = first_word(setting);
+    for (const char *choice = vk_setting_choices(setting); choice; choice = next_choice(choice), ++*number)
         if (choice_length(choice) == length && memcmp(choice, word, length) == 0) return true;
     return false;
 }
@@ -104,25 +111,26 @@ static vk_status set_text(char *text, const char *value, size_t length) {
 
 vk_status vk_setting_parse(vk_settings *settings, vk_setting setting, const char *value) {
     if ((int)setting < VK_SETTING_TEXTS) return set_text(settings->text[setting], value, strlen(value));
-    const description *about = &descriptions[setting];
     int32_t number = 0;
     const char *rest = vk_decimal_read(value, &number);
-    if (rest ? *rest || !is_allowed(about, number) : !find_word(about, value, &number)) return VK_ERR_ARGUMENT;
+    if (rest ? *rest || !is_allowed(setting, number) : !find_word(setting, value, &number)) return VK_ERR_ARGUMENT;
     settings->number[setting] = number;
     return VK_OK;
 }
 
+void vk_setting_format_number(vk_setting setting, int32_t number, char value[VK_SETTING_TEXT_BYTES]) {
+    const char *choice = vk_setting_choices(setting);
+    vk_decimal_write(value, number);
+    if (*choice < 'a') return;
+    for (int32_t i = first_word(setting); i < number; i++) choice += choice_length(choice) + 1;
+    set_text(value, choice, choice_length(choice));
+}
+
 void vk_setting_format(const vk_settings *settings, vk_setting setting, char value[VK_SETTING_TEXT_BYTES]) {
-    const description *about = &descriptions[setting];
-    if ((int)setting < VK_SETTING_TEXTS) {
+    if ((int)setting < VK_SETTING_TEXTS)
         memcpy(value, settings->text[setting], VK_SETTING_TEXT_BYTES);
-    } else if (has_words(about)) {
-        const char *choice = about->choices;
-        for (int32_t i = about->first; i < settings->number[setting]; i++) choice += choice_length(choice) + 1;
-        set_text(value, choice, choice_length(choice));
-    } else {
-        vk_decimal_write(value, settings->number[setting]);
-    }
+    else
+        vk_setting_format_number(setting, settings->number[setting], value);
 }
 
 /* Each is its number, then a text with its ending zero, or a value of one byte. With WIDE added to its number, the
@@ -161,7 +169,7 @@ void vk_settings_unpack(vk_settings *settings, const uint8_t *bytes, size_t size
             at += wide ? WIDE_BYTES : 1;
             if (at > size) return;
             const int32_t number = wide ? (value[0] | value[1] << 8 | value[2] << 16) - WIDE_BIAS : value[0];
-            if (setting < VK_SETTINGS && is_allowed(&descriptions[setting], number)) settings->number[setting] = number;
+            if (setting < VK_SETTINGS && is_allowed((vk_setting)setting, number)) settings->number[setting] = number;
         }
     }
 }

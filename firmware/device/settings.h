@@ -43,8 +43,8 @@ typedef enum {
     VK_SETTINGS
 } vk_setting;
 
-/* A set of settings is a uint64_t of these. */
-#define VK_SETTING(name) (UINT64_C(1) << VK_SET_##name)
+/* A set of settings is a uint32_t of these. */
+#define VK_SETTING(name) (UINT32_C(1) << VK_SET_##name)
 
 /* The numbers are fixed: they are stored. */
 typedef enum {
@@ -86,6 +86,7 @@ const char *vk_setting_choices(vk_setting setting);
 /* VK_ERR_ARGUMENT, and no change, unless value is one of the choices. */
 vk_status vk_setting_parse(vk_settings *settings, vk_setting setting, const char *value);
 void vk_setting_format(const vk_settings *settings, vk_setting setting, char value[VK_SETTING_TEXT_BYTES]);
+void vk_setting_format_number(vk_setting setting, int32_t number, char value[VK_SETTING_TEXT_BYTES]);
 
 /* The stored form holds those that differ from `usual`. Unpacking skips what it does not know or would not accept. */
 size_t vk_settings_pack(const vk_settings *settings, const vk_settings *usual, uint8_t bytes[VK_SETTINGS_PACKED_BYTES]);

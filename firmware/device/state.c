@@ -1,17 +1,18 @@
 #include "firmware/device/state.h"
 
+#include "firmware/device/names.h"
 #include "firmware/device/session.h"
 
 const char *vk_device_state_name(vk_device_state state) {
-    static const char *const names[] = {"booting", "asleep",   "idle",      "testing",
-                                        "waiting", "starting", "measuring", "ending"};
-    return state <= VK_DEVICE_ENDING ? names[state] : "unknown";
+    static const char names[] =
+"booting\0asleep\0idle\0testing\0waiting\0starting\0measuring\0ending";
+    return vk_name_at(names, VK_DEVICE_ENDING + 1, state);
 }
 
 const char *vk_end_name(vk_end end) {
-    static const char *const names[] = {"none", "done",  "peer", "button",    "battery",     "cable",
-                                        "full", "fault", "link", "no_finger", "no_channels", "power"};
-    return end <= VK_END_POWER ? names[end] : "unknown";
+    static const char names[] =
+"none\0done\0peer\0button\0battery\0cable\0full\0fault\0link\0no_finger\0no_channels\0power";
+    return vk_name_at(names, VK_END_POWER + 1, end);
 }
 
 vk_part *vk_device_find(const vk_device *device, const vk_part_type *type) {

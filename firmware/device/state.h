@@ -45,24 +45,25 @@ typedef struct {
     int64_t clock_shift_us; /* By how much the clock was put forward since it began. */
 } vk_plan;
 
-/* The recording under way, or the last one. */
+/* The recording under way, or the last one. Here and in the parts the small fields come first and the arrays last, which
+ * makes the code for a Cortex-M shorter. */
 typedef struct {
     vk_mode mode;
     vk_end end;
+    vk_status refusal; /* The last of the store's. */
+    bool open;    /* The recorder takes samples and events. */
+    bool sealed;  /* Its end is written, or on its way. */
+    bool resumed; /* After a loss of power. */
+    bool has_working_sensor, has_lost_blocks;
+    uint8_t stream_count, channel_count, fact_count;
     uint32_t id;       /* In the store; 0 if it is only streamed. */
+    uint32_t reserve;  /* The bytes that ending it may take. */
     uint64_t size;     /* Of its blocks so far. */
     int64_t origin_us; /* Its time 0, by the bus's clock. */
     int64_t from_us;   /* Of the first sample: later than origin_us after a loss of power. */
     int64_t end_us;    /* VK_NEVER_US until it is known. */
     int64_t sync_us;
-    bool open;    /* The recorder takes samples and events. */
-    bool sealed;  /* Its end is written, or on its way. */
-    bool resumed; /* After a loss of power. */
-    bool has_working_sensor, has_lost_blocks;
-    vk_status refusal; /* The last of the store's. */
-    uint32_t reserve;  /* The bytes that ending it may take. */
     vk_record_progress progress;
-    uint8_t stream_count, channel_count, fact_count;
     vk_recorder recorder;
     vk_stream streams[VK_MOST_STREAMS];
     vk_record_fact facts[VK_MOST_FACTS];
@@ -72,28 +73,28 @@ typedef struct {
 typedef struct vk_storage vk_storage;
 
 struct vk_device {
+    vk_device_state state;
+    vk_progress progress; /* The latest. */
+    bool step_again;     /* Something has changed that a part stepped earlier may care about. */
+    bool charging, full; /* The cable is in; the battery is full. */
+    bool has_peer;
+    bool settings_known; /* They were loaded, or set: another card does not change them. */
+    bool settings_unsaved;
+    uint8_t unlogged_count;
     const vk_profile *profile;
     const vk_port *port;
     vk_storage *storage; /* NULL in a profile without a memory. */
     vk_part *interrupted[VK_INTERRUPTS];
+    int32_t vitals[VK_VITALS];
     int64_t now_us;   /* When this step began. */
     int64_t state_us; /* When the state last changed. */
-    vk_device_state state;
-    bool step_again;     /* Something has changed that a part stepped earlier may care about. */
-    bool charging, full; /* The cable is in; the battery is full. */
-    bool has_peer;
     int64_t attended_us;      /* The last sign of a person: a press, a peer, the end of a recording. */
     int64_t peer_lost_us;     /* Or the start of the recording, if that is later. */
     int64_t bonding_until_us; /* New bonds are accepted before this time. */
     int64_t report_us, self_start_us;
-    vk_settings settings;
     vk_plan plan;
-    bool settings_known; /* They were loaded, or set: another card does not change them. */
-    bool settings_unsaved;
-    vk_progress progress; /* The latest. */
-    int32_t vitals[VK_VITALS];
+    vk_settings settings;
     vk_store_error unlogged[VK_UNLOGGED_ERRORS]; /* Oldest first: they wait for the memory. */
-    uint8_t unlogged_count;
     vk_session session;
 };
 

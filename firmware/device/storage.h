@@ -17,13 +17,13 @@ typedef struct {
 
 struct vk_storage {
     vk_part part;
-    vk_store store;
     vk_status mounted; /* What the last try gave. */
     bool powered, started, stale;
     bool formatting; /* As the owner asked, and not yet finished. */
     bool working;    /* The store has something to write. */
     int64_t due_us, wanted_until_us;
     int64_t failed_us; /* Of the first failure in a row. */
+    vk_store store;
 };
 
 void vk_storage_init(vk_part *part);

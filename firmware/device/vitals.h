@@ -15,7 +15,7 @@ typedef enum {
     VK_VITAL_TEMPERATURE,
     VK_VITAL_HUMIDITY,
     VK_VITAL_ST,
-    VK_VITAL_ARRIVAL,
+    VK_VITAL_CADENCE,
     VK_VITAL_BATTERY,
     VK_VITAL_BATTERY_VOLTAGE,
     VK_VITAL_STEPS,       /* The first of the whole numbers. Since the device started. */

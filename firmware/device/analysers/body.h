@@ -18,8 +18,8 @@ typedef struct {
 /* Steps and activity, and on the chest the posture. */
 typedef struct {
     vk_part part;
-    vk_motion analyser;
     int32_t steps;
+    vk_motion analyser;
 } vk_motion_part;
 
 extern const vk_part_type vk_breathing_type, vk_motion_type;

@@ -16,20 +16,20 @@ enum { VK_HEART_INTERVALS = 8 /* The heart rate is their mean. */ };
 typedef struct {
     vk_part part;
     const vk_feed *feed;
-    vk_beats detector;
     uint8_t first_channel, lead_count, interval_count;
     int32_t intervals_us[VK_HEART_INTERVALS]; /* Newest first. */
     int64_t beat_us;                          /* The last, by the detector's time. */
     int64_t heard_us;                         /* The same by the bus's clock. */
     int64_t total_us, total_count;            /* Of all intervals. */
+    vk_beats detector;
 } vk_heart_part, vk_small_heart_part;
 
 /* Atrial fibrillation. */
 typedef struct {
     vk_part part;
-    vk_af analyser;
     int64_t beat_us;
     bool has_beats;
+    vk_af analyser;
 } vk_rhythm_part, vk_small_rhythm_part;
 
 /* The variability of the heart's rate, five minutes at a time. */

@@ -7,6 +7,7 @@ static void take_second(void *user, const vk_motion_second *second) {
     vk_device *device = motion->part.device;
     vk_device_report(device, VK_VITAL_STEPS, motion->steps += second->steps);
     vk_device_report(device, VK_VITAL_ACTIVITY, second->activity ? (int32_t)second->activity : VK_MISSING);
+    vk_device_report(device, VK_VITAL_CADENCE, second->cadence_spm ? 1000 * second->cadence_spm : VK_MISSING);
     if (!vk_profile_of(device)->on_wrist)
         vk_device_report(device, VK_VITAL_POSTURE, second->posture ? (int32_t)second->posture : VK_MISSING);
 }
@@ -25,7 +26,7 @@ static void notice(vk_part *part, const vk_notice *news) {
         vk_feed_pick(news, 0, AXES, push, &motion->analyser);
     } else {
         vk_motion_flush(&motion->analyser);
-        vk_device_forget(part->device, VK_VITAL_BIT(ACTIVITY) | VK_VITAL_BIT(POSTURE));
+        vk_device_forget(part->device, VK_VITAL_BIT(ACTIVITY) | VK_VITAL_BIT(CADENCE) | VK_VITAL_BIT(POSTURE));
     }
 }
 

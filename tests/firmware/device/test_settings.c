@@ -78,6 +78,19 @@ static void any_stored_bytes_give_settings_that_are_allowed(void **state) {
     }
 }
 
+static void names_line_up_with_their_numbers(void **state) {
+    (void)state;
+    assert_string_equal(vk_setting_name(VK_SET_WRIST), "wrist");
+    assert_string_equal(vk_setting_name(VK_SETTINGS - 1), "humidity_offset_permille");
+    assert_string_equal(vk_vital_name(VK_VITAL_STEPS), "steps");
+    assert_string_equal(vk_vital_name(VK_VITALS - 1), "worn");
+    assert_string_equal(vk_vital_name(VK_VITALS), "unknown");
+    assert_string_equal(vk_progress_name(VK_PROGRESSES - 1), "memory_full");
+    assert_string_equal(vk_hardware_name(VK_HARDWARE_FLASH), "flash");
+    assert_string_equal(vk_device_state_name(VK_DEVICE_ENDING), "ending");
+    assert_string_equal(vk_end_name(VK_END_POWER), "power");
+}
+
 static void the_memory_says_whose_it_is(void **state) {
     (void)state;
     static const char identity[] = "holter\0SIM-0001\0simulator\0" VK_VERSION;
@@ -94,6 +107,7 @@ int main(void) {
         cmocka_unit_test(every_setting_of_every_profile_survives_a_loss_of_power),
         cmocka_unit_test(what_is_no_choice_changes_nothing),
         cmocka_unit_test(any_stored_bytes_give_settings_that_are_allowed),
+        cmocka_unit_test(names_line_up_with_their_numbers),
         cmocka_unit_test(the_memory_says_whose_it_is),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
