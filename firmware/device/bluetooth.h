@@ -27,7 +27,7 @@ typedef struct {
     bool accepts_bonds, renamed;
     vk_radio_peer peer;
     vk_services services;
-    vk_part *own; /* Set by that part, whose type's methods are a vk_own_service. */
+    vk_part *own;        /* Set by that part, whose type's methods are a vk_own_service. */
     int64_t trusted_us;  /* When the peer last was, or else when it connected. */
     int64_t hurried_us;  /* When the interval was last as short as it needs to be now. */
     uint32_t subscribed; /* Bit n: vk_gatt_characteristic n. */

@@ -1,7 +1,7 @@
 /* Hardware that fails: reporting it, trying again, the error log and the self-test. */
 #include "firmware/device/control.h"
-#include "firmware/device/storage.h"
 #include "firmware/device/names.h"
+#include "firmware/device/storage.h"
 
 enum {
     FIRST_RETRY_MS = 250,    /* Doubles with each failure in a row, */
@@ -12,8 +12,8 @@ enum {
 
 const char *vk_hardware_name(vk_hardware hardware) {
     static const char names[] =
-"processor\0ads129x\0mcp356x\0adc\0max30102\0maxm86161\0mpu9250\0hdc2010\0tmp117\0max17048\0bq25120\0"
-"battery\0card\0eeprom\0flash";
+        "processor\0ads129x\0mcp356x\0adc\0max30102\0maxm86161\0mpu9250\0hdc2010\0tmp117\0max17048\0bq25120\0"
+        "battery\0card\0eeprom\0flash";
     return vk_name_at(names, VK_HARDWARE_COUNT, hardware);
 }
 

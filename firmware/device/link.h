@@ -19,7 +19,7 @@ typedef struct {
     uint64_t origin, size;
     uint64_t wanted; /* Bit n: cell number first_cell + n. */
     uint32_t id, first_cell;
-    uint32_t last_cell;  /* The one at the growing end. */
+    uint32_t last_cell; /* The one at the growing end. */
 } vk_link_transfer;
 
 typedef struct {
@@ -35,9 +35,9 @@ typedef struct {
     uint8_t beat_count, step_count, looks;
     bool wants_vitals, wants_beats, status_due;
     uint16_t trace_hz;
-    uint8_t steps[VK_LINK_QUEUED_STEPS]; /* Each a vk_progress. */
+    uint8_t steps[VK_LINK_QUEUED_STEPS];             /* Each a vk_progress. */
     uint32_t vitals_due, results_due, results_known; /* Bit n: vital sign n. */
-    int64_t look_us; /* When to compare the vital signs with those told. */
+    int64_t look_us;                                 /* When to compare the vital signs with those told. */
     int32_t told[VK_VITALS], results[VK_VITALS];
     struct {
         uint32_t time_ms;
@@ -47,9 +47,9 @@ typedef struct {
 
 typedef struct vk_link_part {
     vk_part part;
-    uint8_t last_status;  /* The answer to last_change. */
-    uint8_t radio_bytes;  /* Of a packet; 0 while no peer may use the protocol on the radio. */
-    bool on_radio;        /* The line of the last packet that counted. */
+    uint8_t last_status; /* The answer to last_change. */
+    uint8_t radio_bytes; /* Of a packet; 0 while no peer may use the protocol on the radio. */
+    bool on_radio;       /* The line of the last packet that counted. */
     bool serial_peer, radio_peer, has_peer, greeted;
     bool bye_due, ping_due, trace_went_last;
     bool asked_again; /* While the last request was still waiting for the memory. */

@@ -59,7 +59,8 @@ const char *vk_setting_choices(vk_setting setting) { return cell(setting, CHOICE
 
 void vk_settings_reset(vk_settings *settings) {
     memset(settings, 0, sizeof *settings);
-    for (vk_setting setting = 0; setting < VK_SETTINGS; setting++) vk_setting_parse(settings, setting, cell(setting, USUAL));
+    for (vk_setting setting = 0; setting < VK_SETTINGS; setting++)
+        vk_setting_parse(settings, setting, cell(setting, USUAL));
 }
 
 vk_setting vk_setting_find(const char *name) {

@@ -4,14 +4,13 @@
 #include "firmware/device/session.h"
 
 const char *vk_device_state_name(vk_device_state state) {
-    static const char names[] =
-"booting\0asleep\0idle\0testing\0waiting\0starting\0measuring\0ending";
+    static const char names[] = "booting\0asleep\0idle\0testing\0waiting\0starting\0measuring\0ending";
     return vk_name_at(names, VK_DEVICE_ENDING + 1, state);
 }
 
 const char *vk_end_name(vk_end end) {
     static const char names[] =
-"none\0done\0peer\0button\0battery\0cable\0full\0fault\0link\0no_finger\0no_channels\0power";
+        "none\0done\0peer\0button\0battery\0cable\0full\0fault\0link\0no_finger\0no_channels\0power";
     return vk_name_at(names, VK_END_POWER + 1, end);
 }
 

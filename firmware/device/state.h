@@ -45,15 +45,15 @@ typedef struct {
     int64_t clock_shift_us; /* By how much the clock was put forward since it began. */
 } vk_plan;
 
-/* The recording under way, or the last one. Here and in the parts the small fields come first and the arrays last, which
- * makes the code for a Cortex-M shorter. */
+/* The recording under way, or the last one. Here and in the parts the small fields come first and the arrays last,
+ * which makes the code for a Cortex-M shorter. */
 typedef struct {
     vk_mode mode;
     vk_end end;
     vk_status refusal; /* The last of the store's. */
-    bool open;    /* The recorder takes samples and events. */
-    bool sealed;  /* Its end is written, or on its way. */
-    bool resumed; /* After a loss of power. */
+    bool open;         /* The recorder takes samples and events. */
+    bool sealed;       /* Its end is written, or on its way. */
+    bool resumed;      /* After a loss of power. */
     bool has_working_sensor, has_lost_blocks;
     uint8_t stream_count, channel_count, fact_count;
     uint32_t id;       /* In the store; 0 if it is only streamed. */
@@ -75,8 +75,8 @@ typedef struct vk_storage vk_storage;
 struct vk_device {
     vk_device_state state;
     vk_progress progress; /* The latest. */
-    bool step_again;     /* Something has changed that a part stepped earlier may care about. */
-    bool charging, full; /* The cable is in; the battery is full. */
+    bool step_again;      /* Something has changed that a part stepped earlier may care about. */
+    bool charging, full;  /* The cable is in; the battery is full. */
     bool has_peer;
     bool settings_known; /* They were loaded, or set: another card does not change them. */
     bool settings_unsaved;
@@ -86,8 +86,8 @@ struct vk_device {
     vk_storage *storage; /* NULL in a profile without a memory. */
     vk_part *interrupted[VK_INTERRUPTS];
     int32_t vitals[VK_VITALS];
-    int64_t now_us;   /* When this step began. */
-    int64_t state_us; /* When the state last changed. */
+    int64_t now_us;           /* When this step began. */
+    int64_t state_us;         /* When the state last changed. */
     int64_t attended_us;      /* The last sign of a person: a press, a peer, the end of a recording. */
     int64_t peer_lost_us;     /* Or the start of the recording, if that is later. */
     int64_t bonding_until_us; /* New bonds are accepted before this time. */
