@@ -36,7 +36,7 @@ $(IMAGES)/$1/libvitalkit.a: $(call cross_objects,$1,$(CROSS_LIBRARY))
 
 # The compiler calls these by itself, after it has optimised the whole.
 $(call cross_objects,$1,$(RUN_TIME)): CROSS_FLAGS += -fno-lto -fno-builtin
-$(call cross_objects,$1,$(PLAYER)): CROSS_FLAGS += -O2
+$(call cross_objects,$1,$(PLAYER)): CROSS_FLAGS += -O3
 endef
 
 # The firmware of profile $1 is one object. With the player and room to spare it makes the test image, which shows how
@@ -56,7 +56,8 @@ $(foreach core,$(CORES),$(eval $(call core_rules,$(core))))
 $(foreach profile,$(PROFILES),$(eval $(call image_rules,$(profile),$(call core_of,$(profile)))))
 
 # Where there is flash to spare, what runs for every sample is made fast instead.
-EVERY_SAMPLE = core/record/codec.c core/dsp/network.c firmware/device/sensors/converter.c \
+EVERY_SAMPLE = core/record/codec.c core/record/crc.c core/dsp/network.c core/dsp/resample.c \
+	firmware/device/sensors/converter.c \
 	$(foreach name,ads129x mcp356x,firmware/device/sensors/$(name).c firmware/drivers/$(name).c) \
 	firmware/drivers/chip.c firmware/drivers/pace.c
 $(call cross_objects,cortex-m4f,$(EVERY_SAMPLE)): CROSS_FLAGS += -O2 -fpeel-loops -ftree-sra -ftree-dominator-opts

@@ -66,7 +66,7 @@ typedef struct {
 
 static inline void predict(vk_channel_state *state, size_t channel, forecast *next) {
     if (channel == 0)
-        memcpy(next->taps, state->steps, sizeof next->taps);
+        FOR_EACH_TAP(i) next->taps[i] = state->steps[i];
     else /* Neighbouring leads have just made the step that this one is about to make. */
         copy_with_end(next->taps, state->steps, state[-1].steps[0],
                       *(channel > 1 ? &state[-2].steps[0] : &state[-1].steps[1]));

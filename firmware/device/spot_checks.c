@@ -5,6 +5,9 @@
 enum {
     CHECK_S = 10,
     DROPPED_MS = 540, /* The first 27 samples: the LEDs and their supply are still settling. */
+    /* In a journal each entry takes two pages, with the block that it cuts short. After this time the results go in
+     * pairs, so that 72 h fit the patch's EEPROM; a loss of power may then cost one. */
+    SINGLY_S = 48 * 3600,
     COUNTS_A_UNIT = 10,
     PULSE_RATE = 0,
     SPO2 = 1
@@ -14,16 +17,24 @@ static const vk_channel_info channels[] = {
     [PULSE_RATE] = {"pulse_rate", "bpm", VK_KIND_PULSE_RATE, .gain = COUNTS_A_UNIT},
     [SPO2] = {"spo2", "%", VK_KIND_SPO2, .gain = COUNTS_A_UNIT}};
 
+static void record_held(vk_spot_checks_part *checks) {
+    vk_feed_push(checks->part.device, &checks->feed, (const int32_t *)checks->frames, checks->held,
+                 checks->feed.next_us);
+    checks->held = 0;
+}
+
 static void finish_check(vk_spot_checks_part *checks) {
+    const vk_device *device = checks->part.device;
     vk_sensor_close(checks->sensor);
-    vk_feed_push(checks->part.device, &checks->feed, checks->frame, 1, checks->feed.next_us);
     checks->checking = false;
+    if (++checks->held == 2 || device->now_us - device->session.origin_us < SINGLY_S * VK_US_PER_S) record_held(checks);
 }
 
 static int64_t step(vk_part *part) {
     vk_spot_checks_part *checks = (vk_spot_checks_part *)part;
     vk_device *device = part->device;
-    const int64_t due_us = checks->feed.next_us, from_us = due_us + DROPPED_MS * VK_US_PER_MS;
+    const int64_t due_us = checks->feed.next_us + (checks->held ? part->fitting->every_s * VK_US_PER_S : 0);
+    const int64_t from_us = due_us + DROPPED_MS * VK_US_PER_MS;
     const int64_t to_us = from_us + CHECK_S * VK_US_PER_S;
     if (!checks->feed.open || due_us >= device->session.end_us) return VK_NEVER_US;
     if (device->now_us < (checks->checking ? to_us : due_us)) return checks->checking ? to_us : due_us;
@@ -31,7 +42,7 @@ static int64_t step(vk_part *part) {
         finish_check(checks);
     } else {
         checks->checking = true;
-        checks->frame[PULSE_RATE] = checks->frame[SPO2] = VK_MISSING;
+        checks->frames[checks->held][PULSE_RATE] = checks->frames[checks->held][SPO2] = VK_MISSING;
         vk_sensor_open(checks->sensor, from_us);
     }
     return device->now_us;
@@ -40,8 +51,8 @@ static int64_t step(vk_part *part) {
 static void take_result(vk_spot_checks_part *checks, const vk_notice *result) {
     if (result->value == VK_MISSING) return;
     const int32_t counts = (result->value * COUNTS_A_UNIT + 500) / 1000;
-    if (result->vital == VK_VITAL_PULSE_RATE) checks->frame[PULSE_RATE] = counts;
-    if (result->vital == VK_VITAL_SPO2) checks->frame[SPO2] = counts;
+    if (result->vital == VK_VITAL_PULSE_RATE) checks->frames[checks->held][PULSE_RATE] = counts;
+    if (result->vital == VK_VITAL_SPO2) checks->frames[checks->held][SPO2] = counts;
 }
 
 static void notice(vk_part *part, const vk_notice *news) {
@@ -52,6 +63,7 @@ static void notice(vk_part *part, const vk_notice *news) {
         vk_feed_store(part, &checks->feed, vk_part_room(part), part->fitting->room_size);
     if (news->kind != VK_NOTICE_STATE) return;
     if (checks->checking) finish_check(checks);
+    record_held(checks);
     if (device->state == VK_DEVICE_MEASURING && checks->feed.stream)
         vk_feed_open(device, &checks->feed, vk_session_next_slot(device, part->fitting->every_s * VK_US_PER_S));
     else

@@ -7,10 +7,11 @@
 
 typedef struct {
     vk_part part;
+    bool checking;
+    uint8_t held; /* Results that are not recorded yet. */
+    int32_t frames[2][2];
     vk_feed feed;
     vk_sensor *sensor;
-    int32_t frame[2];
-    bool checking;
 } vk_spot_checks_part;
 
 extern const vk_part_type vk_spot_checks_type;

@@ -43,8 +43,8 @@ static void call(uint32_t function, uint32_t first, uint32_t second) {
 }
 
 static void hear_into(void *bytes, size_t size) {
-    const void *heard = vk_tape_hear_bytes(bytes, size);
-    if (size > 0 && heard != bytes) memcpy(bytes, heard, size);
+    const uint8_t *heard = vk_tape_hear_bytes(bytes, size);
+    for (size_t i = 0; i < size; i++) ((uint8_t *)bytes)[i] = heard[i];
 }
 
 static int64_t hear_time(int64_t time_us) {
