@@ -46,7 +46,8 @@ build/wasm/host/analysis/analysis.o: $(wildcard host/analysis/*.h)
 
 test-app: all app ## the app's tests, in Chromium
 	$(NEED) $(APP_TEST_PACKAGES)
-	@PYTHON=$(PYTHON) node app/build.mjs tests
+	@cmake --build build --target simulated_radio
+	@node app/build.mjs tests
 	@PYTHON=$(PYTHON) node --test --test-concurrency=1 --test-reporter=spec build/app-tests/*.test.mjs
 
 lint-app: app-tools

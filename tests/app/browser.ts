@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { after, type TestContext } from "node:test";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
-import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import { type Browser, chromium, type Page } from "playwright-core";
 
 export const APP = resolve("build/app");
 export const VITALKIT = resolve("build/vitalkit");
@@ -28,8 +28,8 @@ export function launch(bus = "unix:path=/nonexistent"): Promise<Browser> {
 }
 
 /** A new user's page. The test fails on any error in it, and on any request that leaves the app. */
-export async function newPage(t: TestContext, browser: Browser, options: BrowserContextOptions = {}): Promise<Page> {
-  const context = await browser.newContext({ viewport: { width: 1280, height: 860 }, locale: "en-GB", ...options });
+export async function newPage(t: TestContext, browser: Browser, cleanUp = async () => {}): Promise<Page> {
+  const context = await browser.newContext({ viewport: { width: 1280, height: 860 }, locale: "en-GB" });
   const page = await context.newPage();
   const faults: string[] = [];
   page.setDefaultTimeout(PATIENCE_MS);
@@ -41,6 +41,7 @@ export async function newPage(t: TestContext, browser: Browser, options: Browser
   );
   t.after(async () => {
     await context.close();
+    await cleanUp();
     assert.deepEqual(faults, []);
   });
   return page;

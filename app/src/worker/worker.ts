@@ -92,4 +92,4 @@ function takeFile(name: string): void {
   files.delete(name);
 }
 
-onmessage = ({ data }: MessageEvent<Call>) => run(data, true);
+addEventListener("message", ({ data }: MessageEvent<Call>) => run(data, true));
