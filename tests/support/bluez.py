@@ -18,7 +18,7 @@ import dbus.mainloop.glib
 from dbusmock import mockobject
 from gi.repository import GLib
 
-from bluez_sensors import Denied, make_sensor
+from bluez_sensors import Denied, make_sensor, standard
 
 ADAPTER = "/org/bluez/hci0"
 TICK_MS = 20
@@ -98,6 +98,9 @@ class Device:
                  ("WriteValue", "aya{sv}", "", lambda value, _, uuid=uuid: self.write(uuid, bytes(value))),
                  ("StartNotify", "", "", lambda uuid=uuid: self.subscribe(uuid, True)),
                  ("StopNotify", "", "", lambda uuid=uuid: self.subscribe(uuid, False))])
+            if {"notify", "indicate"} & set(flags):  # Chromium subscribes only where there is this descriptor.
+                add(f"{self.paths[uuid]}/desc{handle:04x}", "GattDescriptor1",
+                    {"UUID": standard(0x2902), "Characteristic": dbus.ObjectPath(self.paths[uuid])})
 
     def connect(self):
         if self.is_near() and not self.connected:
