@@ -72,7 +72,7 @@ $(IMAGES)/%.run: $(IMAGES)/%.test $(IMAGES)/%.tape
 	@$(IMAGES_SCRIPT) play $*
 
 .SECONDARY: $(foreach kind,tape run,$(PROFILES:%=$(IMAGES)/%.$(kind)))
-.PHONY: firmware
+.PHONY: firmware test-firmware
 .DELETE_ON_ERROR:
 
 firmware: ## build/firmware/PROFILE.elf, run in QEMU and held against its budget; PROFILES=band picks some
@@ -82,4 +82,7 @@ firmware: ## build/firmware/PROFILE.elf, run in QEMU and held against its budget
 	@$(MAKE) --silent --jobs $(JOBS) $(PROFILES:%=$(IMAGES)/%.elf)
 	@$(IMAGES_SCRIPT) check $(PROFILES)
 
-test: $(if $(ONLY),,firmware)
+test-firmware: firmware
+	@$(PYTHON) -B -m unittest tests/firmware/qemu/check_images.py
+
+test: $(if $(ONLY),,test-firmware)

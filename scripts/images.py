@@ -70,10 +70,13 @@ def record(profile: str) -> None:
         sys.exit(f"{tape}: it is too long for the emulated board; shorten tests/firmware/qemu/exercise.c")
 
 
+def qemu(image: Path, core: str) -> list[str]:
+    return ["qemu-system-arm", "-machine", MACHINES[core], "-display", "none", "-nodefaults", "-semihosting",
+            "-icount", "shift=0,sleep=off", "-kernel", str(image)]
+
+
 def emulate(image: Path, tape: Path, core: str) -> Run:
-    output = run("qemu-system-arm", "-machine", MACHINES[core], "-display", "none", "-nodefaults", "-semihosting",
-                 "-icount", "shift=0,sleep=off", "-kernel", str(image),
-                 "-device", f"loader,file={tape},addr={TAPE_ADDRESS},force-raw=on")
+    output = run(*qemu(image, core), "-device", f"loader,file={tape},addr={TAPE_ADDRESS},force-raw=on")
     *ticks, outcome, played, loop_stack, interrupt_stack = (int(word, 16) for word in re.findall(r"=(\w{8})", output))
     if outcome or played != tape.stat().st_size:
         sys.exit(f"{image}: it {'crashed' if outcome == CRASHED else 'differs from the PC'} at byte {played} of {tape}")
