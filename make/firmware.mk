@@ -39,11 +39,13 @@ $(call cross_objects,$1,$(RUN_TIME)): CROSS_FLAGS += -fno-lto -fno-builtin
 $(call cross_objects,$1,$(PLAYER)): CROSS_FLAGS += -O3
 endef
 
-# The firmware of profile $1 is one object. With the player and room to spare it makes the test image, which shows how
-# much stack the image proper must have.
+# The firmware of profile $1 is one object, taken from a link of it alone: with -r, GCC would keep every function
+# callable. With the player and room to spare it makes the test image, which shows how much stack the image proper needs.
 define image_rules
 $(IMAGES)/$2/$1.o: $(call cross_objects,$2,firmware/profiles/$1.c $(CORTEX_M)/firmware.c) $(IMAGES)/$2/libvitalkit.a
-	@$(call cross_gcc,$2) -r -nostdlib -fwhole-program -flinker-output=nolto-rel -flto-partition=one $$^ -o $$@
+	@$(call cross_gcc,$2) -g0 -nostdlib -flto-partition=one -save-temps -Wl,--unresolved-symbols=ignore-all \
+		-Wl,--entry=vk_firmware $$^ -o $$@.whole
+	@mv $$@.whole.ltrans0.ltrans.o $$@ && rm $$@.whole*
 
 $(IMAGES)/$1.test: $(IMAGES)/$2/$1.o $(call cross_objects,$2,$(RUN_TIME) $(PLAYER)) $(CORTEX_M)/image.ld
 	@$(call cross_link,$2) -Wl,--defsym=vk_loop_stack_size=32768,--defsym=vk_interrupt_stack_size=4096 $$(LINKED)
@@ -59,8 +61,8 @@ $(foreach profile,$(PROFILES),$(eval $(call image_rules,$(profile),$(call core_o
 EVERY_SAMPLE = core/record/codec.c core/record/crc.c core/dsp/network.c core/dsp/resample.c \
 	firmware/device/sensors/converter.c \
 	$(foreach name,ads129x mcp356x,firmware/device/sensors/$(name).c firmware/drivers/$(name).c) \
-	firmware/drivers/chip.c firmware/drivers/pace.c
-$(call cross_objects,cortex-m4f,$(EVERY_SAMPLE)): CROSS_FLAGS += -O2 -fpeel-loops -ftree-sra -ftree-dominator-opts
+	firmware/drivers/chip.c firmware/drivers/pace.c firmware/device/sensor.c core/record/recorder.c core/ecg/beat_trace.c
+$(call cross_objects,cortex-m4f,$(EVERY_SAMPLE) $(CORTEX_M)/small_libc.c): CROSS_FLAGS += -O2 -fpeel-loops -ftree-sra -ftree-dominator-opts
 
 -include $(shell find $(IMAGES) -name '*.d' 2>/dev/null)
 

@@ -1,4 +1,4 @@
-/* IEEE 754 single precision in software, for a Cortex-M0+: a third of the size of the compiler's own, and as exact.
+/* IEEE 754 single precision in software, a third to a half of the size of the compiler's own, and as exact.
  * It rounds to nearest, ties to even. Every NaN that it returns is the same one. */
 #include "firmware/ports/cortex-m/small_float.h"
 
@@ -91,8 +91,13 @@ uint32_t vk_float_divide(uint32_t a, uint32_t b) {
 
 uint32_t vk_float_of_unsigned(uint32_t value) { return pack(0, (number){value, BIAS + TOP_BIT}); }
 
-uint32_t vk_float_of_signed(int32_t value) {
-    return pack((uint32_t)value, (number){value < 0 ? 0 - (uint32_t)value : (uint32_t)value, BIAS + TOP_BIT});
+uint32_t vk_float_of_signed(int32_t value) { return vk_float_of_long(value); }
+
+uint32_t vk_float_of_long(int64_t value) {
+    uint64_t digits = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+    int exponent = BIAS + TOP_BIT;
+    for (; digits >> 32; exponent++) digits = digits >> 1 | (digits & 1);
+    return pack(value < 0 ? SIGN : 0, (number){(uint32_t)digits, exponent});
 }
 
 /* In the order of the values, with both zeros alike. */

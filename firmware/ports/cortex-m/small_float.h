@@ -1,10 +1,10 @@
-/* Arithmetic on the bits of floats. On a Cortex-M0+ these bear the names that the compiler calls. */
+/* Arithmetic on the bits of floats. On a core without floating point these bear the names that the compiler calls. */
 #ifndef VK_PORTS_SMALL_FLOAT_H
 #define VK_PORTS_SMALL_FLOAT_H
 
 #include <stdint.h>
 
-#ifdef __ARM_ARCH_6M__
+#if defined __thumb__ && !defined __ARM_FP
 #define VK_ABI(name) __asm__("__aeabi_" #name)
 #else
 #define VK_ABI(name)
@@ -17,6 +17,7 @@ uint32_t vk_float_divide(uint32_t a, uint32_t b) VK_ABI(fdiv);
 
 uint32_t vk_float_of_unsigned(uint32_t value) VK_ABI(ui2f);
 uint32_t vk_float_of_signed(int32_t value) VK_ABI(i2f);
+uint32_t vk_float_of_long(int64_t value) VK_ABI(l2f);
 
 int vk_float_at_most(uint32_t a, uint32_t b) VK_ABI(fcmple);
 int vk_float_at_least(uint32_t a, uint32_t b) VK_ABI(fcmpge);

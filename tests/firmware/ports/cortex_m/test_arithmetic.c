@@ -41,6 +41,8 @@ static void floats_agree_in_every_bit(void **state) {
         assert_int_equal(vk_float_divide(a, b), bits_of(x / y));
         assert_int_equal(vk_float_of_unsigned(a >> i % 32), bits_of((float)(a >> i % 32)));
         assert_int_equal(vk_float_of_signed((int32_t)a >> i % 32), bits_of((float)((int32_t)a >> i % 32)));
+        const int64_t wide = (int64_t)((uint64_t)a << 32 | (i % 3 ? b : b & 1)) >> i % 64;
+        assert_int_equal(vk_float_of_long(wide), bits_of((float)wide));
         assert_int_equal(vk_float_at_most(a, b), x <= y);
         assert_int_equal(vk_float_at_least(a, b), x >= y);
         assert_int_equal(vk_float_less(a, b), x < y);
