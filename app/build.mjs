@@ -28,7 +28,7 @@ function buildApp(out) {
 }
 
 function buildTests(outdir) {
-  const entryPoints = ["tests/app/*.test.ts"];
+  const entryPoints = ["tests/app/*.test.ts", "tests/app/*.bench.ts"];
   const packages = ["playwright-core", "axe-core", "fflate"];
   const alias = Object.fromEntries(packages.map((name) => [name, fileURLToPath(import.meta.resolve(name))]));
   const outExtension = { ".js": ".mjs" };

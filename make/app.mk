@@ -14,7 +14,7 @@ WASM_FLAGS = -std=c11 -O2 -msimd128 -mnontrapping-fptoint -msign-ext -ffp-contra
 	-fvisibility=hidden -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -I. -Iinclude -include app/bridge/stand_ins.h \
 	-Werror=implicit-function-declaration
 
-.PHONY: app app-tools test-app lint-app
+.PHONY: app app-tools test-app bench-app lint-app
 
 app: app-tools ## build the web app into build/app/
 	@$(MAKE) --jobs=$(JOBS) --silent build/wasm/vitalkit.wasm
@@ -49,6 +49,11 @@ test-app: all app ## the app's tests, in Chromium
 	@cmake --build build --target simulated_radio
 	@node app/build.mjs tests
 	@PYTHON=$(PYTHON) node --test --test-concurrency=1 --test-reporter=spec build/app-tests/*.test.mjs
+
+bench-app: all app ## how fast the app opens a day, beside the command line; FILE=... in place of a simulated one
+	$(NEED) $(APP_TEST_PACKAGES) time
+	@node app/build.mjs tests
+	@FILE='$(FILE)' node --test --test-reporter=spec build/app-tests/day.bench.mjs
 
 lint-app: app-tools
 	@$(APP_TOOLS)/biome check --error-on-warnings app tests/app

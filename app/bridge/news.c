@@ -80,11 +80,11 @@ static void tell_trace(const vk_client_event *event) {
     derive_limb_leads(event, columns);
 }
 
-static void tell_reading(const char *type, const vk_client_event *event) {
+static void tell_vital(const vk_client_event *event) {
     const double per_unit = event->number <= LAST_VITAL_IN_THOUSANDTHS ? 1000 : 1;
     vk_message_number("number", event->number);
     if (event->value != VK_MISSING) vk_message_number("value", event->value / per_unit);
-    vk_message_send(type);
+    vk_message_send("vital");
 }
 
 void vk_app_tell(void *user, const vk_client_event *event) {
@@ -107,8 +107,8 @@ void vk_app_tell(void *user, const vk_client_event *event) {
         vk_message_fields(event->fields);
         vk_message_send("status");
         break;
-    case VK_CLIENT_VITAL: tell_reading("vital", event); break;
-    case VK_CLIENT_RESULT: tell_reading("result", event); break;
+    case VK_CLIENT_VITAL: tell_vital(event); break;
+
     case VK_CLIENT_TRACE: tell_trace(event); break;
     default: break;
     }

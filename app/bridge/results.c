@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "app/bridge/message.h"
 #include "host/base/memory.h"
@@ -66,7 +67,7 @@ static void tell_episodes(const vk_results *results) {
         tell_episode(mark->kind == VK_MARK_NOTE ? "Note" : "Symptom", "amber", mark->text, mark->start_s, mark->end_s);
     }
     for (const vk_episode_kind *kind = vk_episode_kinds; kind < vk_episode_kinds + vk_episode_kind_count; kind++) {
-        if (kind->timelines == VK_OF_POSTURE) continue;
+        if (kind->timelines == VK_OF_POSTURE || strcmp(kind->kind, "still") == 0) continue; /* No findings. */
         for (const vk_episode *at = NULL; (at = vk_next_episode(results, kind->kind, at));) {
             const vk_words detail = at->reason ? vk_say_reason(at->reason) : vk_say_duration(at->end_s - at->start_s);
             tell_episode(kind->name, kind->tone, detail.text, at->start_s, at->end_s);

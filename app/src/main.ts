@@ -60,8 +60,7 @@ function startWhenUp(device: Device): void {
   device.changed.listen(() => {
     if (!isDue || device.link !== "up") return;
     isDue = false;
-    if (!device.isSpot && !device.status.active && device.line instanceof Simulation && !device.line.isSerial)
-      device.start().catch(complain);
+    if (!device.isSpot && !device.status.active && device.line instanceof Simulation) device.start().catch(complain);
   });
 }
 

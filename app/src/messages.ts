@@ -91,7 +91,7 @@ export interface Messages {
   skipped: { size: number };
   fetched: { status: number };
   vital: { number: number; value?: number };
-  result: { number: number; value?: number };
+
   trace: Series & { kind: number; derived?: number };
   characteristic: { which: number; service: string; uuid: string; measures: number; start?: Bytes; stop?: Bytes };
   source: { name: string; kind: number };

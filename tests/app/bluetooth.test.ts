@@ -4,19 +4,36 @@ import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { describe, type TestContext, test } from "node:test";
 import type { Page } from "playwright-core";
-import { exported, launch, newPage, openApp, press, see, tile, unreadableS, VITALKIT, visit, vitalkit } from "./browser";
+import {
+  exported,
+  launch,
+  newPage,
+  openApp,
+  press,
+  see,
+  tile,
+  unreadableS,
+  VITALKIT,
+  visit,
+  vitalkit,
+} from "./browser";
 
 /** A page with the sensors on the air, and the lines that the stand-in prints. */
 async function withSensors(t: TestContext, ...sensors: string[]) {
   const env = { ...process.env, VITALKIT };
-  const bluez = spawn(process.env.PYTHON ?? "/usr/bin/python3", ["-B", "tests/support/bluez.py", ...sensors], { env, stdio: ["pipe", "pipe", "inherit"] });
+  const bluez = spawn(process.env.PYTHON ?? "/usr/bin/python3", ["-B", "tests/support/bluez.py", ...sensors], {
+    env,
+    stdio: ["pipe", "pipe", "inherit"],
+  });
   const lines = createInterface(bluez.stdout)[Symbol.asyncIterator]();
   const nextLine = async () => String((await lines.next()).value);
   const browser = await launch(await nextLine());
-  const page = await openApp(await newPage(t, browser, async () => {
-    await browser.close();
-    bluez.stdin.end();
-  }));
+  const page = await openApp(
+    await newPage(t, browser, async () => {
+      await browser.close();
+      bluez.stdin.end();
+    }),
+  );
   return { page, nextLine };
 }
 
@@ -58,7 +75,7 @@ describe("Web Bluetooth", { concurrency: 2, timeout: 240_000 }, () => {
     assert.deepEqual(summary.warnings, []);
     assert.ok((await unreadableS(page)) < 0.2);
     await visit(page, "History");
-    await see(page, /Heart rate [67]\d bpm/);
+    await see(page, /Heart rate [67]\d\sbpm/);
     assert.equal(await page.getByRole("listitem").count(), 1);
   });
 

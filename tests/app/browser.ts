@@ -40,6 +40,7 @@ export async function newPage(t: TestContext, browser: Browser, cleanUp = async 
     (request) => /^(file:|blob:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || faults.push(request.url()),
   );
   t.after(async () => {
+    if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${t.name.slice(0, 12)}.png`) });
     await context.close();
     await cleanUp();
     assert.deepEqual(faults, []);
@@ -95,7 +96,8 @@ export async function inspect(page: Page, name: string): Promise<void> {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 860 });
     const { violations, overflow } = await page.evaluate(async () => ({
-      violations: (await (window as unknown as { axe: typeof axe }).axe.run({ iframes: false })).violations,
+      violations: (await (window as unknown as { axe: typeof axe }).axe.run({ iframes: false, preload: false }))
+        .violations,
       overflow: document.documentElement.scrollWidth - innerWidth,
     }));
     if (process.env.SHOTS) await page.screenshot({ path: join(process.env.SHOTS, `${name}-${width}.png`) });

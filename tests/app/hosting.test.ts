@@ -8,7 +8,12 @@ import { extname, join } from "node:path";
 import { after, test } from "node:test";
 import { APP, exported, launch, newPage, openApp, press, see, visit, vitalkit } from "./browser";
 
-const TYPES: Record<string, string> = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+const TYPES: Record<string, string> = {
+  ".html": "text/html",
+  ".js": "text/javascript",
+  ".css": "text/css",
+  ".svg": "image/svg+xml",
+};
 
 const browser = await launch();
 after(() => browser.close());
@@ -16,15 +21,23 @@ after(() => browser.close());
 test("from a host it can be installed, and then needs no network", async (t) => {
   const server = createServer((request, response) => {
     const name = readdirSync(APP).find((file) => request.url === `/monitor/${file}`) ?? "index.html";
-    response.writeHead(200, { "content-type": TYPES[extname(name)] ?? "application/json", "cache-control": "no-store" });
+    response.writeHead(200, {
+      "content-type": TYPES[extname(name)] ?? "application/json",
+      "cache-control": "no-store",
+    });
     response.end(readFileSync(join(APP, name)));
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   const page = await newPage(t, browser);
   await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/monitor/`);
   await page.evaluate(() => navigator.serviceWorker.ready);
-  const { installabilityErrors } = await (await page.context().newCDPSession(page)).send("Page.getInstallabilityErrors");
-  assert.deepEqual(installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito"), []);
+  const { installabilityErrors } = await (await page.context().newCDPSession(page)).send(
+    "Page.getInstallabilityErrors",
+  );
+  assert.deepEqual(
+    installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito"),
+    [],
+  );
 
   server.close();
   server.closeAllConnections();

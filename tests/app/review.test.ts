@@ -17,7 +17,8 @@ vitalkit("download", "card.img", "--out", "card");
 renameSync(inFolder("card", readdirSync(inFolder("card"))[0] ?? ""), inFolder("holter.vkr"));
 const holter = readFileSync(inFolder("holter.vkr"));
 
-const choose = (page: Page, ...names: string[]) => page.getByLabel("Recording files").setInputFiles(names.map((name) => inFolder(name)));
+const choose = (page: Page, ...names: string[]) =>
+  page.getByLabel("Recording files").setInputFiles(names.map((name) => inFolder(name)));
 
 async function open(t: TestContext, ...names: string[]): Promise<Page> {
   const page = await openApp(await newPage(t, browser));
@@ -76,7 +77,11 @@ test("a broken file is explained, and a damaged one opens with a warning", async
   await inspect(page, "broken");
   writeFileSync(inFolder("torn.vkr"), Buffer.from(holter.subarray(0, 200_000)).fill(7, 50_000, 60_000));
   await choose(page, "torn.vkr");
-  await page.getByRole("listitem").filter({ hasText: /torn\.vkr: .*damaged/ }).first().waitFor();
+  await page
+    .getByRole("listitem")
+    .filter({ hasText: /torn\.vkr: .*damaged/ })
+    .first()
+    .waitFor();
   await see(page, "Heart rate");
 });
 
@@ -89,9 +94,10 @@ test("a file that does not tell its rate asks for it", async (t) => {
   await see(page, /75 bpm/);
 });
 
-test("an Apple Health export opens, and a full one says which ECG it shows", async (t) => {
+test("an Apple Health export opens, and says that it holds several ECGs", async (t) => {
   const wave = Array.from({ length: 15_360 }, (_, i) => (900 * Math.exp(-(((i % 512) - 256) ** 2) / 70)).toFixed(3));
-  const head = "Name,\nRecorded Date,2025-03-14 09:30:00 +0100\nClassification,Sinus Rhythm\nDevice,Watch\nSample Rate,512 hertz\n\nLead,Lead I\nUnit,µV\n\n";
+  const head =
+    "Name,\nDate of Birth,\nRecorded Date,2025-03-14 09:30:00 +0100\nClassification,Sinus Rhythm\nSymptoms,\nSoftware Version,2\nDevice,Watch\nSample Rate,512 hertz\n\n\nLead,Lead I\nUnit,µV\n\n";
   const ecg = Buffer.from(head + wave.join("\n"));
   const path = (day: number) => `apple_health_export/electrocardiograms/ecg_2025-03-${day}.csv`;
   writeFileSync(inFolder("export.zip"), zipSync({ [path(14)]: ecg, [path(15)]: ecg }));

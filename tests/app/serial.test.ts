@@ -45,7 +45,10 @@ function fitPort(): void {
 test("it finds the bit rate, and downloads the bytes that the command line does", async (t) => {
   vitalkit("simulate", "holter", "--storage", "card.img", "--seconds", "20");
   vitalkit("download", "card.img", "--out", "expected");
-  const device = spawn(VITALKIT, ["simulate", "holter", "--storage", "card.img", "--serial", "port"], { cwd: folder, stdio: "ignore" });
+  const device = spawn(VITALKIT, ["simulate", "holter", "--storage", "card.img", "--serial", "port"], {
+    cwd: folder,
+    stdio: "ignore",
+  });
   t.after(() => device.kill());
   while (!existsSync(join(folder, "port"))) await setTimeout(20);
   const port = openSync(join(folder, "port"), constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
@@ -68,5 +71,8 @@ test("it finds the bit rate, and downloads the bytes that the command line does"
   await press(page, "Download");
   await press(page, "Open");
   const [expected = ""] = readdirSync(join(folder, "expected"));
-  assert.deepEqual(readFileSync(await exported(page, "Recording (.vkr)")), readFileSync(join(folder, "expected", expected)));
+  assert.deepEqual(
+    readFileSync(await exported(page, "Recording (.vkr)")),
+    readFileSync(join(folder, "expected", expected)),
+  );
 });

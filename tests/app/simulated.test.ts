@@ -53,7 +53,7 @@ describe("a simulated device", { concurrency: 2 }, () => {
     await page.getByLabel("Finger off").uncheck();
     await page.locator(".countdown", { hasText: /^[1-7]$/ }).waitFor();
     await inspect(page, "countdown");
-    await page.getByRole("heading", { name: /Sinus rhythm|Another rhythm/ }).waitFor();
+    await page.getByRole("heading", { name: /sinus rhythm/ }).waitFor();
     await inspect(page, "verdict");
 
     await page.getByLabel("Scenario").selectOption("af");
@@ -85,7 +85,7 @@ describe("a simulated device", { concurrency: 2 }, () => {
     await see(page, "The self-test passed");
     await press(page, "Error log");
     await see(page, "The error log is empty");
-    await press(page, "Start with these settings");
+    await press(page, "Start");
     await visit(page, "Live");
     await see(page, "kept on the device");
     await press(page, "Skip 2 minutes");
@@ -124,18 +124,15 @@ describe("a simulated device", { concurrency: 2 }, () => {
     await press(page, "Disconnect");
     await press(page, /^Watch/);
     await press(page, "Measure");
-    await page.getByRole("checkbox", { name: /^(Ir|Infrared)$/i }).waitFor();
+    await page.getByRole("checkbox", { name: "Infrared" }).waitFor();
     await press(page, "Disconnect");
     await press(page, /^Patch/);
     await see(page, "Recording");
     await press(page, "Skip 12 hours");
     await see(page, "Recording 12:");
-    await tile(page, "Skin temperature", /3\d\.\d°C/);
+    await tile(page, "Skin", /3\d\.\d°C/);
     await press(page, "Stop");
-    await see(page, "Ready");
-    await visit(page, "Device");
-    await press(page, "Download");
-    await press(page, "Open");
+    await press(page, "Review and report");
     await see(page, /^Temperature|^Skin/);
     await inspect(page, "patch");
   });

@@ -36,9 +36,10 @@ export class Tether {
           await lost;
         }
       } catch (error) {
-        if (error instanceof DOMException && /Security|NotAllowed|NotSupported/.test(error.name))
+        // A connection that stands, on which something is refused, is not a matter of range.
+        if (server.connected)
           events.troubled(
-            "The device is not paired with this one. Press its button, or switch it on anew, and accept.",
+            `The device refuses (${(error as Error).message}) To pair it, press its button or switch it on anew.`,
           );
       }
       server.disconnect();

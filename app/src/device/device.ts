@@ -62,6 +62,7 @@ export class Device extends Session {
     const name = this.about.name || this.about.device || this.name;
     this.name = this.line instanceof Simulation ? `Simulated ${this.about.device}` : name;
     this.isSpot = Boolean(this.about.spot);
+    this.followsRhythm = !this.isSpot;
     await this.refresh();
     if (this.status.time_us === undefined || (this.line instanceof Simulation && this.link === "connecting"))
       await this.setClock();
@@ -111,6 +112,7 @@ export class Device extends Session {
     };
     this.transfer = transfer;
     transfer.done.then(forget, forget);
+    this.changed.raise();
     return transfer;
   }
 

@@ -14,6 +14,8 @@ export abstract class Session {
   link: "connecting" | "up" | "lost" = "connecting";
   trouble = "";
   isSpot = false;
+  /** It will say whether there is atrial fibrillation while it measures. */
+  followsRhythm = false;
   status: Fields = {};
   channels: Fields[] = [];
   /** By the numbers of `Vital`. One that the device has once told stays in the map, as undefined while unknown. */

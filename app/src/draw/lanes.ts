@@ -1,6 +1,6 @@
 // Signals one above the other, as the live screen and the review both draw them.
 import { Kind, type Series } from "../messages";
-import { sayKey } from "../ui/words";
+
 import { extent, MM, type Scale, type Sheet, scale } from "./sheet";
 
 export interface Lane {
@@ -14,9 +14,15 @@ export interface Lane {
 export const GAINS: [string, string][] = ["5", "10", "20", "40"].map((gain) => [gain, `${gain} mm/mV`]);
 export const SPEEDS: [string, string][] = ["12.5", "25", "50", "100"].map((speed) => [speed, `${speed} mm/s`]);
 
+const NAMES: Record<number, string> = {
+  [Kind.red]: "Red",
+  [Kind.infrared]: "Infrared",
+  [Kind.respiration]: "Breathing",
+};
+
 const isLight = (kind: number) => kind === Kind.red || kind === Kind.infrared;
 
-export const laneName = ({ name, kind }: Pick<Lane, "name" | "kind">) => (kind === Kind.ecg ? name : sayKey(name));
+export const laneName = ({ name, kind }: Pick<Lane, "name" | "kind">) => NAMES[kind] ?? name;
 
 export function laneHeight(kind: number, gain: number): number {
   return (kind === Kind.ecg ? Math.min(60, Math.max(20, 2.5 * gain)) : 20) * MM;

@@ -11,6 +11,8 @@ import { firstFrom, type View } from "./view";
 const LONGEST_WAVES_S = 150;
 const SLOWEST_WAVE_HZ = 10;
 const MOST_LANES = 16;
+/** From afar, a name over a narrower episode would seem to belong to its neighbours. */
+const NAMED_WIDTH = 30;
 const HEAD = 38;
 const FOOT = 20;
 
@@ -66,9 +68,9 @@ export class Strip {
     const { sheet, view } = this;
     const seen = view.analysis.episodes.filter(({ start_s, end_s }) => end_s >= view.startS && start_s <= view.endS);
     let free = 10;
-    for (const { name, tone, start_s } of seen.sort((a, b) => a.start_s - b.start_s)) {
+    for (const { name, tone, start_s, end_s } of seen.sort((a, b) => a.start_s - b.start_s)) {
       const left = Math.max(x(start_s), this.showsWaves ? free : 10);
-      if (left < free) continue;
+      if (left < free || (!this.showsWaves && x(end_s) - left < NAMED_WIDTH)) continue;
       sheet.label(name, left, 19, tone);
       free = left + sheet.pen.measureText(name).width + 14;
     }

@@ -14,6 +14,6 @@ export function findingsList({ findings }: Analysis): HTMLElement {
 export function sayFigures(figures: Analysis["figures"] = {}): [string, string][] {
   return MEASURES.flatMap(({ label, unit, figure, decimals }): [string, string][] => {
     const value = figures[figure];
-    return typeof value === "number" ? [[label, `${value.toFixed(decimals)} ${unit}`]] : [];
+    return typeof value === "number" ? [[label, `${value.toFixed(decimals)}\u00a0${unit}`]] : [];
   });
 }

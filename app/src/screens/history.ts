@@ -37,14 +37,7 @@ function trendChart({ label, unit, figure, decimals }: (typeof MEASURES)[number]
     ),
   );
   const latest = h("p", "value", say(values.at(-1)), h("small", "", unit));
-  return h(
-    "div",
-    "tile",
-    h("h3", "", label),
-    latest,
-    chart,
-    h("p", "muted", `${say(low)} to ${say(high)} in ${known.length} recordings`),
-  );
+  return h("div", "tile", h("h3", "", label), latest, chart, h("p", "muted", `From ${say(low)} to ${say(high)}`));
 }
 
 async function remove(entry: Entry): Promise<void> {

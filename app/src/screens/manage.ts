@@ -65,7 +65,7 @@ function aboutCard(device: Device) {
         ["Firmware", about.firmware],
       ]),
     );
-    setText(go, status.active ? "Stop" : "Start with these settings");
+    setText(go, status.active ? "Stop" : "Start");
   }
   return { element: card("Status", lines, row(go, button("Set the clock", setClock))), update };
 }

@@ -10,7 +10,7 @@ const LABELS: Record<string, string> = {
   name: "Device name",
   subject: "Subject",
   mode: "Mode",
-  duration_s: "Length, s (0: until stopped)",
+  duration_s: "Length, s (0: no end)",
   wrist: "Wrist",
   placement: "Electrode placement",
   ecg_rate_hz: "ECG rate, Hz",

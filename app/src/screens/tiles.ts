@@ -19,7 +19,7 @@ const TILES = [
   { vital: Vital.pulseRate, label: "Pulse", unit: "bpm", sensor: Kind.infrared },
   { vital: Vital.variability, label: "Variability", unit: "ms" },
   { vital: Vital.breathing, label: "Breathing", unit: "/min", sensor: Kind.respiration },
-  { vital: Vital.temperature, label: "Skin temperature", unit: "°C", decimals: 1 },
+  { vital: Vital.temperature, label: "Skin", unit: "°C", decimals: 1 },
   { vital: Vital.humidity, label: "Humidity", unit: "%" },
   { vital: Vital.steps, label: "Steps", unit: "" },
   { vital: Vital.battery, label: "Battery", unit: "%" },
@@ -47,9 +47,10 @@ export function vitalTiles(session: Session) {
     for (const { vital, unit, decimals, sensor, parts, element } of tiles) {
       const value = vitals.get(vital) ?? (vital === Vital.battery && link === "up" ? status.battery_pct : undefined);
       const isRhythm = vital === Vital.fibrillation;
-      element.hidden = value === undefined && !vitals.has(vital) && !channels.some(({ kind }) => kind === sensor);
+      const isAwaited = channels.some(({ kind }) => kind === sensor) && (!isRhythm || session.followsRhythm);
+      element.hidden = value === undefined && !vitals.has(vital) && !isAwaited;
       element.classList.toggle("notable", isRhythm && value === 1);
-      setText(parts.number, value === undefined ? "–" : isRhythm ? (value ? "AF" : "No AF") : value.toFixed(decimals));
+      setText(parts.number, value === undefined ? "" : isRhythm ? (value ? "AF" : "No AF") : value.toFixed(decimals));
       setText(parts.unit, value === undefined ? "" : unit);
       setText(parts.why, value === undefined ? whyUnknown(session, sensor) : "");
     }

@@ -10,6 +10,8 @@ import type { Analysis, Reader } from "../library/reader";
 import { button, field, iconButton, row, select } from "../ui/controls";
 import { h, perFrame, setText } from "../ui/dom";
 
+/** The share of the width at which a finding is shown. */
+const FINDING_AT = 0.3;
 const ALL = "All findings";
 const BEAT_NAMES: Record<string, string> = { V: "Ventricular beat", S: "Supraventricular beat" };
 const KEYS = "Arrow keys move, plus and minus zoom, N and P go to the next and previous finding, C sets the calipers.";
@@ -45,6 +47,7 @@ export class Viewer {
   private readonly calipers = button("Calipers", () => this.switchCalipers());
   private readonly readout = h("output", "readout");
   private kind = ALL;
+  private width = 0;
   /** The finding last jumped to, and where that left the view. */
   private visit?: { index: number; startS: number; text: string };
 
@@ -103,16 +106,18 @@ export class Viewer {
   /** A new width keeps the speed. */
   private fit(): void {
     const { view, strip } = this;
-    const { width, canvas } = strip.sheet;
+    const { canvas } = strip.sheet;
+    const { width } = this;
     if (canvas.clientWidth === 0 || canvas.clientWidth === width) return;
     const firstSpanS = strip.channels.length > 0 ? canvas.clientWidth / (25 * MM) : view.analysis.duration_s;
     const spanS = strip.showsWaves ? (view.spanS * canvas.clientWidth) / width : view.spanS;
-    strip.sheet.width = canvas.clientWidth;
-    view.show(view.startS, width === 0 ? firstSpanS : spanS, 0);
+    this.width = canvas.clientWidth;
+    const share = view.startS > 0 ? FINDING_AT : 0;
+    view.show(view.startS + share * view.spanS, width === 0 ? firstSpanS : spanS, share);
   }
 
   private setSpeed(mmPerS: number, timeS = this.view.middleS, share = 0.5): void {
-    this.view.show(timeS, this.strip.sheet.width / (mmPerS * MM), share);
+    this.view.show(timeS, this.width / (mmPerS * MM), share);
   }
 
   private switchCalipers(): void {
@@ -132,8 +137,8 @@ export class Viewer {
     const index = (wanted + stops.length) % stops.length;
     const stop = stops[index];
     if (!stop) return;
-    if (strip.channels.length > 0 && !strip.showsWaves) this.setSpeed(25, stop.start_s, 0.3);
-    else view.show(stop.start_s, strip.showsWaves ? view.spanS : Math.min(view.spanS, 600), 0.3);
+    if (strip.channels.length > 0 && !strip.showsWaves) this.setSpeed(25, stop.start_s, FINDING_AT);
+    else view.show(stop.start_s, strip.showsWaves ? view.spanS : Math.min(view.spanS, 600), FINDING_AT);
     const what = stop.detail ? `${stop.name}, ${stop.detail}` : stop.name;
     this.visit = {
       index,

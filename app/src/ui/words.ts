@@ -12,10 +12,10 @@ const ENDS: Record<string, string> = {
 };
 
 const RHYTHMS: Record<string, string> = {
-  sinus: "Sinus rhythm",
-  af: "Atrial fibrillation",
-  other: "Another rhythm",
-  unreadable: "Unreadable",
+  sinus: "Looks like sinus rhythm",
+  af: "Looks like atrial fibrillation",
+  other: "Not a plain sinus rhythm",
+  unreadable: "The rhythm cannot be told",
 };
 
 /** What is worth a curve, by its key in summary.json and its column in trends.csv. */
