@@ -20,8 +20,13 @@ static const float LIKENESS_WEIGHT = 2, SKEW_WEIGHT = 0.5f;
 static const float LEAST_EVIDENCE = 2.05f, CHANCE = 6; /* A shorter window needs more. */
 static const float STEADY_EVIDENCE = 2.7f, STEADY_LIKENESS = 0.88f;
 
-vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
-    vk_ppg_repeat repeat = {0, 0};
+typedef struct {
+    float period;   /* In samples; 0 where nothing repeats. */
+    float strength; /* The highest correlation at any period. */
+} repetition;
+
+static repetition find_repeat(const vk_ppg_wave *wave) {
+    repetition repeat = {0, 0};
     float before = 1, top = 1, chosen = 0;
     for (int lag = VK_PPG_SHORTEST_PERIOD - 1; lag <= vk_min(VK_PPG_LONGEST_PERIOD + 1, wave->count / 2); lag++) {
         const float after = vk_ppg_likeness(wave, 0, lag, wave->count);
@@ -41,7 +46,7 @@ vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave) {
 
 /* Pulses of noise are unlike each other, do not repeat, and fall as fast as they rise. A real pulse may fail in one of
  * these, as an irregular one does in the second, but not in all. */
-static float weigh_evidence(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, vk_ppg_repeat repeat) {
+static float weigh_evidence(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, repetition repeat) {
     const float covered = peaks->period * (float)peaks->intervals;
     if (peaks->intervals < FEWEST_INTERVALS || covered < LEAST_COVER * (float)wave->count) return 0;
     return LIKENESS_WEIGHT * peaks->likeness + repeat.strength + SKEW_WEIGHT * vk_clampf(wave->skew, 0, 1);
@@ -49,7 +54,7 @@ static float weigh_evidence(const vk_ppg_peaks *peaks, const vk_ppg_wave *wave, 
 
 /* How many pulses one period of the autocorrelation holds; 0 where the two disagree. Where every second or third beat
  * is early, what repeats is the group. */
-static int pulses_per_repeat(const vk_ppg_peaks *peaks, vk_ppg_repeat repeat) {
+static int pulses_per_repeat(const vk_ppg_peaks *peaks, repetition repeat) {
     const bool may_be_grouped = peaks->likeness >= CLEAN_LIKENESS && peaks->spread >= UNEVEN * peaks->period;
     /* An uneven rhythm blurs both estimates. Where the wave repeats well, uneven intervals are a miscount instead. */
     const float blur = peaks->spread * vk_clampf(BLUR * (1 - repeat.strength), 0, 1);
@@ -63,7 +68,7 @@ bool vk_ppg_read_rate(vk_pulse_reading *reading, vk_ppg_peaks *peaks, const vk_p
     vk_ppg_find_peaks(peaks, wave, SMALL_PULSE);
     if (peaks->likeness * (float)peaks->intervals < NOISY_LIKENESS * (float)(peaks->count - 1))
         vk_ppg_find_peaks(peaks, wave, ABOVE_NOISE);
-    const vk_ppg_repeat repeat = vk_ppg_find_repeat(wave);
+    const repetition repeat = find_repeat(wave);
     const float evidence = weigh_evidence(peaks, wave, repeat);
     if (evidence < LEAST_EVIDENCE + CHANCE / sqrtf((float)wave->count)) return false;
     const int pulses = pulses_per_repeat(peaks, repeat);

@@ -77,14 +77,7 @@ static inline bool vk_ppg_is_pulse(const vk_ppg_peaks *peaks, int peak) { return
 /* From foot to top, in the trace's units. */
 float vk_ppg_pulse_size(const vk_ppg_trace *trace, const vk_ppg_wave *wave, int place);
 
-/* ---- The second: from the autocorrelation. ---- */
-
-typedef struct {
-    float period;   /* In samples; 0 where nothing repeats. */
-    float strength; /* The highest correlation at any period. */
-} vk_ppg_repeat;
-
-vk_ppg_repeat vk_ppg_find_repeat(const vk_ppg_wave *wave);
+/* ---- The second, from the autocorrelation, and the verdict on both. ---- */
 
 /* Finds the pulses of a wave that is the right way up, and gives a reading its rates if they
  * agree. Where no pulse stands out, it leaves the reading's quality as it is. True where the pulse is also steady

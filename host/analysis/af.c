@@ -122,19 +122,8 @@ static void add_episode(vk_results *results, span episode) {
     }
 }
 
-static void set_figure(vk_results *results, const findings *found, const char *key, double value, int decimals) {
-    if (found->judged_s > 0) {
-        vk_results_set_number(results, key, value, decimals);
-    } else {
-        vk_results_set_unknown(results, key, "the rhythm could not be read");
-    }
-}
-
 void vk_analyse_af(vk_results *results) {
-    if (!vk_recording_find(results->recording, VK_KIND_ECG, NULL) &&
-        !vk_recording_find(results->recording, VK_KIND_INTERVALS, NULL)) {
-        return;
-    }
+    if (!vk_has_heart(results)) return;
     findings found = detect(results);
     if (vk_is_strip(results)) follow_verdict(results, &found, vk_judge_strip(results));
     double longest_s = 0;
@@ -142,10 +131,11 @@ void vk_analyse_af(vk_results *results) {
         add_episode(results, found.episodes[i]);
         longest_s = fmax(longest_s, found.episodes[i].end_s - found.episodes[i].start_s);
     }
-    set_figure(results, &found, "ecg.af.burden_pct", 100 * total_s(&found) / fmax(found.judged_s, 1), 1);
-    set_figure(results, &found, "ecg.af.episodes", (double)found.count, 0);
-    set_figure(results, &found, "ecg.af.total_s", total_s(&found), 1);
-    set_figure(results, &found, "ecg.af.longest_s", longest_s, 1);
+    const char *reason = found.judged_s > 0 ? NULL : "the rhythm could not be read";
+    vk_results_set_figure(results, "ecg.af.burden_pct", 100 * total_s(&found) / fmax(found.judged_s, 1), 1, reason);
+    vk_results_set_figure(results, "ecg.af.episodes", (double)found.count, 0, reason);
+    vk_results_set_figure(results, "ecg.af.total_s", total_s(&found), 1, reason);
+    vk_results_set_figure(results, "ecg.af.longest_s", longest_s, 1, reason);
     vk_results_set_number(results, "ecg.af.judged_s", found.judged_s, 1);
     free(found.episodes);
 }

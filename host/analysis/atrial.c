@@ -79,9 +79,8 @@ static bool read_stretch(const vk_results *results, double onset_s, stretch *rea
 
 /* The interval before a beat that the atria may have led, else 0. */
 static float interval_before(const vk_results *results, size_t index) {
-    const vk_found_beat *beat = &results->beats[index];
-    if (index == 0 || beat->follows_gap || beat->label == 'V') return 0;
-    return (float)(beat->time_s - beat[-1].time_s);
+    const double interval_s = vk_results_interval_s(results, index);
+    return isnan(interval_s) || results->beats[index].label == 'V' ? 0 : (float)interval_s;
 }
 
 static float usual_onset(const vk_found_beat *beats, size_t count) {

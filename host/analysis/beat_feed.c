@@ -100,7 +100,7 @@ static int64_t follow_marks(run *r, int64_t sample) {
 
 static bool start_detector(run *r) {
     const vk_beat_feed *feed = r->feed;
-    vk_beats_config config = {.rate_millihertz = (uint32_t)lround(r->clock->rate_hz * 1000),
+    vk_beats_config config = {.rate_millihertz = vk_millihertz(r->clock),
                               .lead_count = feed->lead_count,
                               .leads = r->leads,
                               .lowest = r->clock->lowest,

@@ -32,18 +32,15 @@ typedef struct {
     vk_breath_window windows[RUN];
 } heart_pass;
 
-static size_t row_at(const vk_results *results, double time_s) {
-    return (size_t)fmin(time_s / results->step_s, (double)results->row_count - 1);
-}
-
 static void look_at(heart_pass *work, size_t hop, vk_breath_window *window) {
     const double duration_s = work->results->recording->duration_s;
     const double time_s = fmin(((double)hop + 0.5) * work->hop_s, duration_s);
     const double start_s = fmax(fmin(time_s - VK_BREATH_WINDOW_S / 2.0, duration_s - VK_BREATH_WINDOW_S), 0);
     *window = (vk_breath_window){0};
     /* The impedance has answered: a window is wanted only next to where it has not. */
-    if (!isnan(work->rates_bpm[row_at(work->results, start_s)] + work->rates_bpm[row_at(work->results, time_s)] +
-               work->rates_bpm[row_at(work->results, start_s + VK_BREATH_WINDOW_S)]))
+    if (!isnan(work->rates_bpm[vk_results_row_at(work->results, start_s)] +
+               work->rates_bpm[vk_results_row_at(work->results, time_s)] +
+               work->rates_bpm[vk_results_row_at(work->results, start_s + VK_BREATH_WINDOW_S)]))
         return;
     for (int i = 0; i < HEART_SOURCES; i++) {
         if (!work->sources[i].channel) continue;

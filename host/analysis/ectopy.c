@@ -134,11 +134,6 @@ static void read_stretch(tally *found, stretch part) {
     }
 }
 
-static int earlier_first(const void *left, const void *right) {
-    const vk_episode *a = left, *b = right;
-    return (a->start_s > b->start_s) - (a->start_s < b->start_s);
-}
-
 /* The readable time before the first beat and after the last one of a readable span. A heart that stops for good ends
  * no interval, and must be reported all the same. */
 static void find_silence_in(tally *found, double start_s, double end_s) {
@@ -158,8 +153,8 @@ static void find_silences(tally *found) {
         if (strcmp(episode->kind, "unreadable") == 0 || strcmp(episode->kind, VK_FIBRILLATION_KIND) == 0)
             *VK_APPEND(breaks, count) = *episode;
     }
-    VK_APPEND(breaks, count)->start_s = results->recording->duration_s;
-    qsort(breaks, count, sizeof *breaks, earlier_first);
+    *VK_APPEND(breaks, count) = (vk_episode){.kind = "end", .start_s = results->recording->duration_s};
+    vk_sort_episodes(breaks, count);
     double from_s = 0;
     for (size_t i = 0; i < count; i++) {
         find_silence_in(found, from_s, breaks[i].start_s);
@@ -173,10 +168,7 @@ static void set(const tally *found, const char *object, const char *name, double
                 const char *reason) {
     char key[96];
     snprintf(key, sizeof key, "ecg.%s.%s", object, name);
-    if (reason)
-        vk_results_set_unknown(found->results, key, reason);
-    else
-        vk_results_set_number(found->results, key, value, decimals);
+    vk_results_set_figure(found->results, key, value, decimals, reason);
 }
 
 static const char *why_no_beats(const tally *found) {

@@ -1,7 +1,8 @@
 #include "host/analysis/heart_rate.h"
 
 #include <math.h>
-#include <string.h>
+
+#include "host/base/memory.h"
 
 enum { FEWEST_INTERVALS = 2 };
 
@@ -34,28 +35,29 @@ static const char *why_unreadable(const vk_results *results) {
     };
     const char *words = "the recording holds too few beats";
     double longest_s = 0;
-    for (size_t r = 0; r < sizeof reasons / sizeof *reasons; r++) {
-        double total_s = 0;
-        for (size_t i = 0; i < results->episode_count; i++) {
-            const vk_episode *episode = &results->episodes[i];
-            if (strcmp(episode->kind, "unreadable") == 0 && episode->reason &&
-                strcmp(episode->reason, reasons[r].reason) == 0)
-                total_s += episode->end_s - episode->start_s;
-        }
+    for (size_t r = 0; r < VK_COUNT(reasons); r++) {
+        const double total_s = vk_results_lost_time(results, reasons[r].reason);
         if (total_s > longest_s) longest_s = total_s, words = reasons[r].words;
     }
     return words;
 }
 
-double vk_mean_heart_rate(const vk_results *results) {
-    double total_s = 0;
-    size_t count = 0;
-    for (size_t i = 1; i < results->beat_count; i++) {
-        if (results->beats[i].follows_gap) continue;
-        total_s += results->beats[i].time_s - results->beats[i - 1].time_s;
-        count++;
+vk_beat_census vk_count_beats(const vk_results *results) {
+    vk_beat_census census = {0};
+    for (size_t i = 0; i < results->beat_count; i++) {
+        const vk_found_beat *beat = &results->beats[i];
+        if (beat->label == 'V') census.ventricular++;
+        if (beat->label == (results->lead ? 'S' : 'Q')) census.premature++;
+        if (i == 0 || beat->follows_gap) continue;
+        census.intervals++;
+        census.readable_s += beat->time_s - beat[-1].time_s;
     }
-    return count >= FEWEST_INTERVALS ? 60 * (double)count / total_s : NAN;
+    return census;
+}
+
+double vk_mean_heart_rate(const vk_results *results) {
+    const vk_beat_census census = vk_count_beats(results);
+    return census.intervals >= FEWEST_INTERVALS ? 60 * (double)census.intervals / census.readable_s : NAN;
 }
 
 static void set_mean(vk_results *results) {
@@ -87,8 +89,7 @@ static void set_extremes(vk_results *results) {
 
 void vk_analyse_heart_rate(vk_results *results) {
     const vk_recording *recording = results->recording;
-    if (!vk_recording_find(recording, VK_KIND_ECG, NULL) && !vk_recording_find(recording, VK_KIND_INTERVALS, NULL))
-        return;
+    if (!vk_has_heart(results)) return;
     set_mean(results);
     set_extremes(results);
     double unreadable_s = vk_results_episode_time(results, "unreadable", 0, recording->duration_s);

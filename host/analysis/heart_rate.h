@@ -8,6 +8,13 @@ enum { VK_RATE_WINDOW_S = 10 }; /* The slowest and fastest rates, and the trend 
 
 void vk_analyse_heart_rate(vk_results *results);
 
+typedef struct {
+    size_t intervals, ventricular, premature; /* Premature: S, or Q where there is no signal. */
+    double readable_s;                        /* The sum of the intervals. */
+} vk_beat_census;
+
+vk_beat_census vk_count_beats(const vk_results *results);
+
 /* Of all intervals that span no gap, in beats a minute; NAN with too few. */
 double vk_mean_heart_rate(const vk_results *results);
 

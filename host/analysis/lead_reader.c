@@ -10,6 +10,13 @@ enum {
     HEADROOM = 8 /* A QRS may be this much taller than the samples that the probes happen on. */
 };
 
+uint32_t vk_millihertz(const vk_channel *channel) { return (uint32_t)lround(channel->rate_hz * 1000); }
+
+double vk_event_time_s(const vk_recording *recording, const vk_channel *channel, int64_t time_us) {
+    const double time_s = vk_channel_time(channel, (double)time_us * vk_millihertz(channel) / 1e9);
+    return fmin(fmax(time_s, 0), recording->duration_s);
+}
+
 /* One wild sample must not cost a lead its resolution, so the largest is passed over. */
 int vk_excess_bits(vk_recording *recording, const vk_channel *lead) {
     int64_t largest = 0, second = 0;
@@ -28,7 +35,7 @@ int vk_excess_bits(vk_recording *recording, const vk_channel *lead) {
 void vk_lead_reader_init(vk_lead_reader *reader, vk_recording *recording, const vk_channel *lead) {
     reader->recording = recording;
     reader->lead = lead;
-    reader->rate_millihertz = (uint32_t)lround(lead->rate_hz * 1000);
+    reader->rate_millihertz = vk_millihertz(lead);
     reader->shift = vk_excess_bits(recording, lead);
     reader->next = reader->piece_start = reader->piece_end = 0;
 }

@@ -15,6 +15,10 @@ typedef struct {
     int32_t piece[VK_LEAD_READER_PIECE];
 } vk_lead_reader;
 
+/* A channel's rate as an analyser is told it. */
+uint32_t vk_millihertz(const vk_channel *channel);
+/* From the time of such an analyser's event to true time, within the recording. */
+double vk_event_time_s(const vk_recording *recording, const vk_channel *channel, int64_t time_us);
 /* The bits to drop from a lead's counts so that they fit the analysers' 25. */
 int vk_excess_bits(vk_recording *recording, const vk_channel *lead);
 

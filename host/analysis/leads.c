@@ -87,7 +87,7 @@ static void check_lead_i(vk_results *results, const float *marks) {
 }
 
 void vk_analyse_leads(vk_results *results) {
-    if (!vk_recording_find(results->recording, VK_KIND_ECG, NULL)) return;
+    if (!vk_results_have(results, VK_KIND_ECG)) return;
     const vk_series *marks = vk_results_series(results, VK_MEDIAN_BEAT_MARKS);
     find_axis(results, marks);
     if (marks) check_lead_i(results, marks->values);

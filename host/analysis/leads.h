@@ -4,6 +4,11 @@
 
 #include "host/analysis/results.h"
 
+enum { VK_LIMB_LEADS = 6, VK_ALL_LEADS = 12 };
+
+/* The limb leads, then the chest leads. */
+extern const char *const vk_lead_names[VK_ALL_LEADS];
+
 /* The axis, and a warning where lead I looks reversed. It reads the median beats of the waves pass. */
 void vk_analyse_leads(vk_results *results);
 

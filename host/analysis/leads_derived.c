@@ -8,13 +8,13 @@
 #include "host/analysis/leads.h"
 #include "host/base/memory.h"
 
-enum { LIMB_LEADS = 6, CHEST_LEADS = 6, MOST_INPUTS = 3, PIECE = 4096 };
+enum { CHEST_LEADS = VK_ALL_LEADS - VK_LIMB_LEADS, MOST_INPUTS = 3, PIECE = 4096 };
 
-static const char *const LEADS[LIMB_LEADS + CHEST_LEADS] = {"I",  "II", "III", "aVR", "aVL", "aVF",
-                                                            "V1", "V2", "V3",  "V4",  "V5",  "V6"};
+const char *const vk_lead_names[VK_ALL_LEADS] = {"I",  "II", "III", "aVR", "aVL", "aVF",
+                                                 "V1", "V2", "V3",  "V4",  "V5",  "V6"};
 
 /* From I and II, by Einthoven's and Goldberger's definitions. */
-static const double LIMB[LIMB_LEADS][2] = {{1, 0}, {0, 1}, {-1, 1}, {-0.5, -0.5}, {1, -0.5}, {-0.5, 1}};
+static const double LIMB[VK_LIMB_LEADS][2] = {{1, 0}, {0, 1}, {-1, 1}, {-0.5, -0.5}, {1, -0.5}, {-0.5, 1}};
 
 /* Dower's coefficients for I, II and V1 to V6. */
 static const char *const EASI_INPUTS[MOST_INPUTS] = {"ES", "AS", "AI"};
@@ -49,12 +49,12 @@ static bool can_be_added(const vk_channel *a, const vk_channel *b) {
 bool vk_limb_lead_recipe(const vk_recording *recording, const char *lead, const vk_channel *from[2],
                          double weights[2]) {
     const double *wanted = NULL;
-    for (int n = 0; n < LIMB_LEADS; n++)
-        if (strcmp(LEADS[n], lead) == 0) wanted = LIMB[n];
-    for (int first = 0; wanted && first < LIMB_LEADS; first++)
-        for (int second = first + 1; second < LIMB_LEADS; second++) {
-            from[0] = vk_find_lead(recording, LEADS[first]);
-            from[1] = vk_find_lead(recording, LEADS[second]);
+    for (int n = 0; n < VK_LIMB_LEADS; n++)
+        if (strcmp(vk_lead_names[n], lead) == 0) wanted = LIMB[n];
+    for (int first = 0; wanted && first < VK_LIMB_LEADS; first++)
+        for (int second = first + 1; second < VK_LIMB_LEADS; second++) {
+            from[0] = vk_find_lead(recording, vk_lead_names[first]);
+            from[1] = vk_find_lead(recording, vk_lead_names[second]);
             if (!can_be_added(from[0], from[1])) continue;
             const double *a = LIMB[first], *b = LIMB[second], determinant = a[0] * b[1] - a[1] * b[0];
             weights[0] = (wanted[0] * b[1] - wanted[1] * b[0]) / determinant;
@@ -72,7 +72,7 @@ typedef struct {
     struct {
         int source;
         double weights[MOST_INPUTS]; /* From counts to counts. */
-    } leads[VK_COUNT(LEADS)];
+    } leads[VK_ALL_LEADS];
     size_t lead_count;
 } deriver;
 
@@ -156,22 +156,22 @@ static const char *name_of(const vk_recording *recording) {
 
 static bool derive_six(vk_recording *recording, vk_error *error) {
     const vk_channel *inputs[2];
-    double weights[LIMB_LEADS][MOST_INPUTS] = {{0}};
-    for (int n = 0; n < LIMB_LEADS; n++)
-        if (!vk_limb_lead_recipe(recording, LEADS[n], inputs, weights[n]))
+    double weights[VK_LIMB_LEADS][MOST_INPUTS] = {{0}};
+    for (int n = 0; n < VK_LIMB_LEADS; n++)
+        if (!vk_limb_lead_recipe(recording, vk_lead_names[n], inputs, weights[n]))
             return vk_fail(error,
                            "%s: six leads need two channels named as limb leads, such as I and II, of one rate and "
                            "in volts; `vitalkit info` lists the channels",
                            name_of(recording));
     deriver *self = wrap_reader(recording, inputs, 2);
-    for (int n = 0; n < LIMB_LEADS; n++) add_lead(recording, self, LEADS[n], weights[n]);
+    for (int n = 0; n < VK_LIMB_LEADS; n++) add_lead(recording, self, vk_lead_names[n], weights[n]);
     return true;
 }
 
 /* By name; or in their order, with a warning, where there are just three and none is named as any lead. */
 static bool find_easi_inputs(vk_recording *recording, const vk_channel **inputs) {
     bool named = false;
-    for (size_t n = 0; n < VK_COUNT(LEADS); n++) named |= vk_find_lead(recording, LEADS[n]) != NULL;
+    for (size_t n = 0; n < VK_ALL_LEADS; n++) named |= vk_find_lead(recording, vk_lead_names[n]) != NULL;
     for (int n = 0; n < MOST_INPUTS; n++) named |= (inputs[n] = vk_find_lead(recording, EASI_INPUTS[n])) != NULL;
     if (!named) {
         const vk_channel *channel = NULL;
@@ -192,12 +192,12 @@ static bool derive_easi(vk_recording *recording, vk_error *error) {
                        "`vitalkit info` lists the channels",
                        name_of(recording));
     deriver *self = wrap_reader(recording, inputs, MOST_INPUTS);
-    for (int n = 0; n < LIMB_LEADS; n++) {
+    for (int n = 0; n < VK_LIMB_LEADS; n++) {
         double weights[MOST_INPUTS];
         for (int k = 0; k < MOST_INPUTS; k++) weights[k] = LIMB[n][0] * EASI_I[k] + LIMB[n][1] * EASI_II[k];
-        add_lead(recording, self, LEADS[n], weights);
+        add_lead(recording, self, vk_lead_names[n], weights);
     }
-    for (int n = 0; n < CHEST_LEADS; n++) add_lead(recording, self, LEADS[LIMB_LEADS + n], EASI_CHEST[n]);
+    for (int n = 0; n < CHEST_LEADS; n++) add_lead(recording, self, vk_lead_names[VK_LIMB_LEADS + n], EASI_CHEST[n]);
     return true;
 }
 

@@ -7,6 +7,7 @@
 #include <vitalkit/motion.h>
 
 #include "core/dsp/order.h"
+#include "host/analysis/lead_reader.h"
 #include "host/analysis/readings.h"
 #include "host/base/memory.h"
 
@@ -52,16 +53,13 @@ static void follow(vk_results *results, track *self, const char *kind, double st
     if (!returns && end_s - self->next_s >= self->shortest_s) change_at(results, self, kind, self->next_s);
 }
 
-static double true_time(const pass *work, int64_t time_us) {
-    const double time_s = vk_channel_time(work->axes[0], (double)time_us * work->rate_millihertz / 1e9);
-    return fmin(fmax(time_s, 0), work->results->recording->duration_s);
-}
-
 static void take_second(void *user, const vk_motion_second *second) {
     static const char *const activities[] = {NULL, "still", NULL, "walking", "running"};
     static const char *const postures[] = {NULL, "upright", "supine", "prone", "left_side", "right_side"};
     pass *work = user;
-    const double start_s = true_time(work, second->time_us), end_s = true_time(work, second->time_us + 1000000);
+    const vk_recording *recording = work->results->recording;
+    const double start_s = vk_event_time_s(recording, work->axes[0], second->time_us),
+                 end_s = vk_event_time_s(recording, work->axes[0], second->time_us + 1000000);
     const bool known = second->activity != VK_ACTIVITY_UNKNOWN;
     const bool strong = known && second->intensity_mg >= VK_MOTION_STRONG_MG;
     follow(work->results, &work->activity, activities[second->activity], start_s, end_s);
@@ -129,7 +127,7 @@ static const char *run(pass *work) {
     const vk_channel *x = work->axes[0];
     if (!work->axes[2] || work->axes[1]->rate_hz != x->rate_hz || work->axes[2]->rate_hz != x->rate_hz)
         return "steps need three axes of acceleration at one rate";
-    work->rate_millihertz = (uint32_t)lround(x->rate_hz * 1000);
+    work->rate_millihertz = vk_millihertz(x);
     vk_motion analyser;
     if (vk_motion_init(&analyser, &(vk_motion_config){work->rate_millihertz, COUNTS_PER_G, take_second, work}) != VK_OK)
         return "steps need 10 to 8000 samples of acceleration a second";

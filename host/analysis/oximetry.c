@@ -36,13 +36,6 @@ static void push(vk_desaturation *finder, double time_s, double saturation_pct) 
                          isnan(saturation_pct) ? VK_MISSING : (int32_t)round(10 * saturation_pct));
 }
 
-static void set_figure(vk_results *results, const char *key, double number, int decimals, const char *reason) {
-    if (reason)
-        vk_results_set_unknown(results, key, reason);
-    else
-        vk_results_set_number(results, key, number, decimals);
-}
-
 static void set_figures(const night *seen, bool is_recorded) {
     vk_results *results = seen->results;
     double valid_s = seen->readings.covered_s;
@@ -51,12 +44,12 @@ static void set_figures(const night *seen, bool is_recorded) {
     const char *no_index =
         !no_time && valid_s < SHORTEST_INDEX_S ? "there is less than half an hour of readings" : no_time;
     if (is_recorded) vk_gather_mean(&seen->readings, results, "oximetry.mean_pct", 1, no_value);
-    set_figure(results, "oximetry.lowest_pct", seen->readings.lowest, 1, no_value);
-    set_figure(results, "oximetry.valid_s", valid_s, 0, no_time);
-    set_figure(results, "oximetry.below_90_s", seen->low_s, 0, no_time);
-    set_figure(results, "oximetry.below_90_pct", 100 * seen->low_s / valid_s, 1, no_time);
-    set_figure(results, "oximetry.odi3_per_h", 3600 * seen->falls / valid_s, 1, no_index);
-    set_figure(results, "oximetry.odi4_per_h", 3600 * seen->deep_falls / valid_s, 1, no_index);
+    vk_results_set_figure(results, "oximetry.lowest_pct", seen->readings.lowest, 1, no_value);
+    vk_results_set_figure(results, "oximetry.valid_s", valid_s, 0, no_time);
+    vk_results_set_figure(results, "oximetry.below_90_s", seen->low_s, 0, no_time);
+    vk_results_set_figure(results, "oximetry.below_90_pct", 100 * seen->low_s / valid_s, 1, no_time);
+    vk_results_set_figure(results, "oximetry.odi3_per_h", 3600 * seen->falls / valid_s, 1, no_index);
+    vk_results_set_figure(results, "oximetry.odi4_per_h", 3600 * seen->deep_falls / valid_s, 1, no_index);
 }
 
 static void analyse_saturation(vk_results *results, const vk_channel *channel, vk_series derived) {

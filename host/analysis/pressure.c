@@ -120,10 +120,8 @@ void vk_analyse_pressure(vk_results *results) {
     }
     vk_find_arrivals(results);
     const double arrival_ms = vk_arrival_ms(results, -INFINITY, INFINITY, FEWEST_PULSES);
-    if (isnan(arrival_ms))
-        vk_results_set_unknown(results, "pressure.arrival_ms", "too few pulses follow a beat");
-    else
-        vk_results_set_number(results, "pressure.arrival_ms", arrival_ms, 0);
+    vk_results_set_figure(results, "pressure.arrival_ms", arrival_ms, 0,
+                          isnan(arrival_ms) ? "too few pulses follow a beat" : NULL);
     float *arrivals_ms = vk_results_add_trend(results, "arrival_ms", 1);
     const double reach_s = fmax(ROW_REACH_S, results->step_s / 2);
     for (size_t row = 0; row < results->row_count; row++)

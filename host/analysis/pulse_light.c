@@ -9,8 +9,7 @@ vk_light vk_light_of(vk_recording *recording) {
     const vk_channel *main = vk_ppg_channel(recording), *red = vk_recording_find(recording, VK_KIND_RED, NULL);
     if (!main) return (vk_light){.recording = recording};
     const bool has_red = main->kind == VK_KIND_INFRARED && red && red->rate_hz == main->rate_hz;
-    return (vk_light){recording, main, has_red ? red : NULL, (uint32_t)lround(main->rate_hz * 1000),
-                      vk_excess_bits(recording, main)};
+    return (vk_light){recording, main, has_red ? red : NULL, vk_millihertz(main), vk_excess_bits(recording, main)};
 }
 
 int64_t vk_light_second(const vk_light *light, size_t second) {

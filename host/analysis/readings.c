@@ -30,18 +30,14 @@ vk_gatherer vk_gather_start(vk_results *results, const char *trend, int decimals
     return (vk_gatherer){results, vk_results_add_trend(results, trend, decimals), .lowest = NAN, .highest = NAN};
 }
 
-static size_t row_at(const vk_results *results, double time_s) {
-    return (size_t)fmin(fmax(time_s / results->step_s, 0), (double)results->row_count - 1);
-}
-
 void vk_gather(vk_gatherer *gatherer, double time_s, double length_s, double value) {
     if (isnan(value)) return;
     gatherer->sum += value, gatherer->count++, gatherer->covered_s += length_s;
     gatherer->lowest = fmin(gatherer->lowest, value);
     gatherer->highest = fmax(gatherer->highest, value);
     double reach_s = length_s > SPOT_S ? 0 : fmax(0, length_s - gatherer->results->step_s / 2) / 2;
-    for (size_t row = row_at(gatherer->results, time_s - reach_s); row <= row_at(gatherer->results, time_s + reach_s);
-         row++) {
+    for (size_t row = vk_results_row_at(gatherer->results, time_s - reach_s);
+         row <= vk_results_row_at(gatherer->results, time_s + reach_s); row++) {
         if (row != gatherer->row) gatherer->row = row, gatherer->in_row = 0;
         float *mean = gatherer->means ? &gatherer->means[row] : NULL;
         if (mean)
@@ -52,8 +48,7 @@ void vk_gather(vk_gatherer *gatherer, double time_s, double length_s, double val
 
 void vk_gather_mean(const vk_gatherer *gatherer, vk_results *results, const char *key, int decimals,
                     const char *reason) {
-    if (gatherer->count > 0)
-        vk_results_set_number(results, key, gatherer->sum / gatherer->count, decimals);
-    else
-        vk_results_set_unknown(results, key, reason);
+    const bool is_known = gatherer->count > 0;
+    vk_results_set_figure(results, key, is_known ? gatherer->sum / gatherer->count : NAN, decimals,
+                          is_known ? NULL : reason);
 }

@@ -101,6 +101,13 @@ void vk_results_set_unknown(vk_results *results, const char *key, const char *re
     set_figure(results, key, (vk_figure){.number = NAN, .reason = vk_copy_text(reason)});
 }
 
+void vk_results_set_figure(vk_results *results, const char *key, double number, int decimals, const char *reason) {
+    if (reason)
+        vk_results_set_unknown(results, key, reason);
+    else
+        vk_results_set_number(results, key, number, decimals);
+}
+
 const vk_figure *vk_results_figure(const vk_results *results, const char *key) { return find_figure(results, key); }
 
 double vk_results_number(const vk_results *results, const char *key) {
@@ -124,6 +131,10 @@ double vk_results_row_time(const vk_results *results, size_t row) {
     return ((double)row + 0.5) * fmin(results->step_s, results->recording->duration_s);
 }
 
+size_t vk_results_row_at(const vk_results *results, double time_s) {
+    return (size_t)fmin(fmax(time_s / results->step_s, 0), (double)results->row_count - 1);
+}
+
 size_t vk_results_beat_from(const vk_results *results, double time_s) {
     size_t low = 0, high = results->beat_count;
     while (low < high) {
@@ -136,6 +147,12 @@ size_t vk_results_beat_from(const vk_results *results, double time_s) {
     return low;
 }
 
+const vk_episode *vk_next_episode(const vk_results *results, const char *kind, const vk_episode *after) {
+    for (size_t i = after ? (size_t)(after - results->episodes) + 1 : 0; i < results->episode_count; i++)
+        if (strcmp(results->episodes[i].kind, kind) == 0) return &results->episodes[i];
+    return NULL;
+}
+
 double vk_results_episode_time(const vk_results *results, const char *kind, double start_s, double end_s) {
     double total_s = 0;
     for (size_t i = 0; i < results->episode_count; i++) {
@@ -144,4 +161,29 @@ double vk_results_episode_time(const vk_results *results, const char *kind, doub
             total_s += fmin(episode->end_s, end_s) - fmax(episode->start_s, start_s);
     }
     return total_s;
+}
+
+double vk_results_lost_time(const vk_results *results, const char *reason) {
+    double total_s = 0;
+    for (const vk_episode *lost = NULL; (lost = vk_next_episode(results, "unreadable", lost));)
+        if (lost->reason && strcmp(lost->reason, reason) == 0) total_s += lost->end_s - lost->start_s;
+    return total_s;
+}
+
+static int compare_episodes(const void *left, const void *right) {
+    const vk_episode *a = left, *b = right;
+    if (a->start_s != b->start_s) return a->start_s < b->start_s ? -1 : 1;
+    return a->end_s != b->end_s ? (a->end_s > b->end_s ? -1 : 1) : strcmp(a->kind, b->kind);
+}
+
+void vk_sort_episodes(vk_episode *episodes, size_t count) {
+    if (count > 0) qsort(episodes, count, sizeof *episodes, compare_episodes);
+}
+
+bool vk_results_have(const vk_results *results, vk_kind kind) {
+    return vk_recording_find(results->recording, kind, NULL) != NULL;
+}
+
+bool vk_has_heart(const vk_results *results) {
+    return vk_results_have(results, VK_KIND_ECG) || vk_results_have(results, VK_KIND_INTERVALS);
 }

@@ -2,6 +2,8 @@
 #ifndef VK_HOST_RESULTS_H
 #define VK_HOST_RESULTS_H
 
+#include <math.h>
+
 #include "host/recording/recording.h"
 
 typedef enum { VK_P_ONSET, VK_P_END, VK_QRS_ONSET, VK_QRS_END, VK_T_END, VK_BOUNDARIES } vk_boundary;
@@ -91,6 +93,8 @@ float *vk_results_add_series(vk_results *results, const char *name, size_t count
 void vk_results_set_number(vk_results *results, const char *key, double number, int decimals);
 void vk_results_set_text(vk_results *results, const char *key, const char *text);
 void vk_results_set_unknown(vk_results *results, const char *key, const char *reason);
+/* The number; or unknown, where the reason is not NULL. */
+void vk_results_set_figure(vk_results *results, const char *key, double number, int decimals, const char *reason);
 
 /* Looking them up: NULL or NAN where there is none. */
 const vk_figure *vk_results_figure(const vk_results *results, const char *key);
@@ -98,11 +102,28 @@ double vk_results_number(const vk_results *results, const char *key);
 const float *vk_results_trend(const vk_results *results, const char *name);
 const vk_series *vk_results_series(const vk_results *results, const char *name);
 double vk_results_row_time(const vk_results *results, size_t row);
+/* The row that a time lies in, or the nearest. */
+size_t vk_results_row_at(const vk_results *results, double time_s);
 
 /* The index of the first beat at or after a time; beat_count if there is none. */
 size_t vk_results_beat_from(const vk_results *results, double time_s);
 
+/* The interval that a beat ends; NAN after a gap, and where there is no such beat. */
+static inline double vk_results_interval_s(const vk_results *results, size_t beat) {
+    if (beat == 0 || beat >= results->beat_count || results->beats[beat].follows_gap) return NAN;
+    return results->beats[beat].time_s - results->beats[beat - 1].time_s;
+}
+/* The next episode of a kind after `after` (NULL: the first), or NULL. */
+const vk_episode *vk_next_episode(const vk_results *results, const char *kind, const vk_episode *after);
 /* The seconds that episodes of a kind cover between two times. */
 double vk_results_episode_time(const vk_results *results, const char *kind, double start_s, double end_s);
+/* The seconds for which the ECG was unreadable for one reason. */
+double vk_results_lost_time(const vk_results *results, const char *reason);
+/* By start; of those that start together, the longer first. */
+void vk_sort_episodes(vk_episode *episodes, size_t count);
+
+/* Whether the recording has a channel of a kind; and whether it has an ECG or beat intervals. */
+bool vk_results_have(const vk_results *results, vk_kind kind);
+bool vk_has_heart(const vk_results *results);
 
 #endif

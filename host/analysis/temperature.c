@@ -80,11 +80,9 @@ static void fit_cosinor(const wearing *seen) {
     double a = (cy * ss - sy * cs) / (cc * ss - cs * cs), b = (sy * cc - cy * cs) / (cc * ss - cs * cs);
     double values[] = {mean - (a * c + b * s) / n, hypot(a, b), fmod(atan2(b, a) / (2 * M_PI) * HOURS + HOURS, HOURS),
                        (a * cy + b * sy) / yy};
-    for (size_t i = 0; i < VK_COUNT(keys); i++)
-        if (__builtin_popcount(hours) >= FEWEST_HOURS)
-            vk_results_set_number(seen->results, keys[i], values[i], 2);
-        else
-            vk_results_set_unknown(seen->results, keys[i], "a daily rhythm needs readings in 18 hours of the day");
+    const char *reason =
+        __builtin_popcount(hours) >= FEWEST_HOURS ? NULL : "a daily rhythm needs readings in 18 hours of the day";
+    for (size_t i = 0; i < VK_COUNT(keys); i++) vk_results_set_figure(seen->results, keys[i], values[i], 2, reason);
 }
 
 /* NAN with less than an hour of readings. */
@@ -101,11 +99,8 @@ static void compare_night_with_day(const wearing *seen) {
     static const char *const keys[] = {"temperature.night_c", "temperature.day_c", "temperature.night_minus_day_k"};
     double night = mean_between(seen, 0, NIGHT_END), day = mean_between(seen, DAY_START, DAY_END),
            values[] = {night, day, night - day};
-    for (size_t i = 0; i < VK_COUNT(keys); i++)
-        if (seen->results->recording->has_start)
-            vk_results_set_number(seen->results, keys[i], values[i], 2);
-        else
-            vk_results_set_unknown(seen->results, keys[i], "the recording does not tell the time of day");
+    const char *reason = seen->results->recording->has_start ? NULL : "the recording does not tell the time of day";
+    for (size_t i = 0; i < VK_COUNT(keys); i++) vk_results_set_figure(seen->results, keys[i], values[i], 2, reason);
 }
 
 static void analyse_skin(vk_results *results, const vk_channel *channel) {

@@ -7,6 +7,7 @@
 #include <vitalkit/trace.h>
 
 #include "core/ecg/trace_limits.h"
+#include "host/analysis/lead_reader.h"
 #include "host/base/memory.h"
 
 static const double FINEST_STEP_UV = 0.25; /* Coarser counts are divided, or rounding would leave some of the hum. */
@@ -74,7 +75,7 @@ vk_trace vk_trace_read(vk_recording *recording, const vk_channel *channel, doubl
     trace.start_s = vk_channel_time(channel, (double)first);
     trace.step_s = (vk_channel_time(channel, (double)first + (double)count) - trace.start_s) / (double)count;
 
-    const uint32_t rate_millihertz = (uint32_t)lround(channel->rate_hz * 1000);
+    const uint32_t rate_millihertz = vk_millihertz(channel);
     const size_t delay = vk_trace_takes(rate_millihertz) ? vk_baseline_delay(rate_millihertz) : 0;
     const size_t padded = count + 2 * delay;
     int32_t *samples = vk_allocate(padded, sizeof *samples);

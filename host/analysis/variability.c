@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include <vitalkit/variability.h>
 
@@ -78,9 +77,7 @@ static void take_interval(study *s, const vk_found_beat *beat, bool follows_norm
 /* For each beat, whether it lies in atrial fibrillation; the caller frees it. */
 static bool *find_fibrillation(const vk_results *results) {
     bool *in_af = vk_allocate(results->beat_count + 1, sizeof *in_af);
-    for (size_t e = 0; e < results->episode_count; e++) {
-        const vk_episode *episode = &results->episodes[e];
-        if (strcmp(episode->kind, "af") != 0) continue;
+    for (const vk_episode *episode = NULL; (episode = vk_next_episode(results, "af", episode));) {
         for (size_t i = vk_results_beat_from(results, episode->start_s);
              i < results->beat_count && results->beats[i].time_s <= episode->end_s; i++)
             in_af[i] = true;
@@ -109,10 +106,8 @@ static vk_variability_figures read_beats(study *s) {
 static void set(const study *s, const char *name, double value, int decimals, const char *reason) {
     char key[64];
     snprintf(key, sizeof key, "ecg.hrv.%s", name);
-    if (reason || !isfinite(value))
-        vk_results_set_unknown(s->results, key, reason ? reason : "the intervals vary too little");
-    else
-        vk_results_set_number(s->results, key, value, decimals);
+    if (!reason && !isfinite(value)) reason = "the intervals vary too little";
+    vk_results_set_figure(s->results, key, value, decimals, reason);
 }
 
 static double triangular_index(const study *s) {

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "host/analysis/heart_rate.h"
+
 enum {
     SHORTEST_AF_S = 30,     /* By the clinical definition. */
     LASTING_AF_S = 300,     /* Counts however long the recording is. */
@@ -17,19 +19,6 @@ vk_rhythm vk_set_verdict(vk_results *results, vk_rhythm rhythm, const char *reas
     vk_results_set_text(results, "ecg.rhythm", names[rhythm]);
     vk_results_set_text(results, "ecg.rhythm_reason", reason);
     return rhythm;
-}
-
-vk_beat_census vk_count_beats(const vk_results *results) {
-    vk_beat_census census = {0};
-    for (size_t i = 0; i < results->beat_count; i++) {
-        const vk_found_beat *beat = &results->beats[i];
-        if (beat->label == 'V') census.ventricular++;
-        if (beat->label == (results->lead ? 'S' : 'Q')) census.premature++;
-        if (i == 0 || beat->follows_gap) continue;
-        census.intervals++;
-        census.readable_s += beat->time_s - beat[-1].time_s;
-    }
-    return census;
 }
 
 static bool shows(const vk_results *results, const char *kind) {

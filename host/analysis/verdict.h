@@ -15,11 +15,4 @@ void vk_analyse_verdict(vk_results *results);
 /* Returns `rhythm`. */
 vk_rhythm vk_set_verdict(vk_results *results, vk_rhythm rhythm, const char *reason);
 
-typedef struct {
-    size_t intervals, ventricular, premature; /* Premature: S, or Q where there is no signal. */
-    double readable_s;                        /* The sum of the intervals. */
-} vk_beat_census;
-
-vk_beat_census vk_count_beats(const vk_results *results);
-
 #endif

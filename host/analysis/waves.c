@@ -12,7 +12,7 @@ static const char *const KEYS[] = {
     "ecg.p_ms", "ecg.pr_ms", "ecg.qrs_ms", "ecg.qt_ms", "ecg.qtc_bazett_ms", "ecg.qtc_fridericia_ms", "ecg.st_mv"};
 
 void vk_analyse_waves(vk_results *results) {
-    if (!vk_recording_find(results->recording, VK_KIND_ECG, NULL)) return;
+    if (!vk_results_have(results, VK_KIND_ECG)) return;
     const bool too_slow = results->lead && results->lead->rate_hz < LOWEST_RATE_HZ;
     for (size_t k = 0; k < VK_COUNT(KEYS); k++)
         vk_results_set_unknown(results, KEYS[k],

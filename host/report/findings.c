@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/base/path.h"
 #include "host/base/text.h"
 #include "host/report/sentences.h"
 
@@ -52,7 +51,7 @@ static size_t line_length(const char *text) {
 
 void vk_write_findings(const vk_results *results, FILE *file) {
     const vk_recording *recording = results->recording;
-    char *name = vk_clean_text(recording->path_count ? vk_path_name(recording->paths[0]) : "Recording");
+    char *name = vk_clean_text(vk_name_of(recording));
     fprintf(file, "%s: %s%s%s\n\n", name, vk_say_duration(recording->duration_s).text,
             recording->has_start ? " from " : "", vk_say_start(recording).text);
     free(name);

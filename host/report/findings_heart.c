@@ -133,12 +133,10 @@ static void find_readability(vk_author *author) {
     const double readable_pct = lost_s > 0 ? fmax(0, 100 - 100 * lost_s / results->recording->duration_s) : 100;
     vk_begin_finding(author, "Signal", readable_pct < POORLY_READABLE_PCT);
     vk_add(author, "%s of the %s could be read", say_portion(readable_pct).text,
-           vk_recording_find(results->recording, VK_KIND_ECG, NULL) ? "ECG" : "list of intervals");
+           vk_results_have(results, VK_KIND_ECG) ? "ECG" : "list of intervals");
     const char *joint = ". Lost to";
     for (size_t r = 0; r < VK_COUNT(reasons); r++) {
-        double total_s = 0;
-        for (const vk_episode *lost = NULL; (lost = vk_next_episode(results, "unreadable", lost));)
-            if (lost->reason && strcmp(lost->reason, reasons[r]) == 0) total_s += lost->end_s - lost->start_s;
+        const double total_s = vk_results_lost_time(results, reasons[r]);
         if (total_s < LEAST_LOSS_S) continue;
         vk_add(author, "%s %s: %s", joint, vk_say_reason(reasons[r]).text, vk_say_duration(total_s).text);
         joint = "; to";

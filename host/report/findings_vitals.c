@@ -10,23 +10,19 @@ static const double LEAST_EXPLAINED = 0.1; /* Of the variance, by a cosine whose
 
 static double figure(const vk_author *author, const char *key) { return vk_results_number(author->results, key); }
 
-static bool has(const vk_author *author, vk_kind kind) {
-    return vk_recording_find(author->results->recording, kind, NULL) != NULL;
-}
-
 static void mark_if(vk_author *author, bool notable) {
     author->findings.items[author->findings.count - 1].notable = notable;
 }
 
 static void find_recorded_rate(vk_author *author) {
-    if (vk_has_heart(author->results) || !has(author, VK_KIND_HEART_RATE)) return;
+    if (vk_has_heart(author->results) || !vk_results_have(author->results, VK_KIND_HEART_RATE)) return;
     if (vk_begin_figure(author, "Heart rate", "ecg.heart_rate_bpm"))
         vk_add(author, "%.0f bpm on average, as the device recorded it.", figure(author, "ecg.heart_rate_bpm"));
 }
 
 static void find_pulse(vk_author *author) {
     const bool has_light = vk_ppg_channel(author->results->recording) != NULL;
-    if (!has_light && !has(author, VK_KIND_PULSE_RATE)) return;
+    if (!has_light && !vk_results_have(author->results, VK_KIND_PULSE_RATE)) return;
     if (!vk_begin_figure(author, "Pulse", "ppg.pulse_rate_bpm")) return;
     vk_add(author, "%.0f bpm on average%s", figure(author, "ppg.pulse_rate_bpm"),
            has_light ? "" : ", as the device recorded it");
@@ -37,7 +33,7 @@ static void find_pulse(vk_author *author) {
 }
 
 static void find_oxygen(vk_author *author) {
-    if (!has(author, VK_KIND_RED) || !vk_begin_figure(author, "Oxygen", "ppg.spo2_pct")) return;
+    if (!vk_results_have(author->results, VK_KIND_RED) || !vk_begin_figure(author, "Oxygen", "ppg.spo2_pct")) return;
     vk_add(author, "SpO2 about %.0f %%", figure(author, "ppg.spo2_pct"));
     if (!isnan(figure(author, "ppg.lowest_spo2_pct")))
         vk_add(author, ", at its lowest %.0f %%", figure(author, "ppg.lowest_spo2_pct"));
@@ -47,7 +43,8 @@ static void find_oxygen(vk_author *author) {
 }
 
 static void find_oximetry(vk_author *author) {
-    if (!has(author, VK_KIND_SPO2) || !vk_begin_figure(author, "Oximetry", "oximetry.mean_pct")) return;
+    if (!vk_results_have(author->results, VK_KIND_SPO2) || !vk_begin_figure(author, "Oximetry", "oximetry.mean_pct"))
+        return;
     vk_add(author, "SpO2 %.1f %% on average", figure(author, "oximetry.mean_pct"));
     if (!isnan(figure(author, "oximetry.lowest_pct")))
         vk_add(author, ", at its lowest %.0f %%", figure(author, "oximetry.lowest_pct"));
@@ -79,7 +76,7 @@ static void find_apnea(vk_author *author) {
 
 static void find_breathing(vk_author *author) {
     const vk_figure *source = vk_results_figure(author->results, "breathing.source");
-    if (!has(author, VK_KIND_RESPIRATION) && isnan(figure(author, "breathing.rate_bpm"))) return;
+    if (!vk_results_have(author->results, VK_KIND_RESPIRATION) && isnan(figure(author, "breathing.rate_bpm"))) return;
     if (vk_begin_figure(author, "Breathing", "breathing.rate_bpm")) {
         vk_add(author, "%.0f breaths a minute on average", figure(author, "breathing.rate_bpm"));
         if (source && source->text) vk_add(author, " (from %s)", source->text);

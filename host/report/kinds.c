@@ -32,19 +32,12 @@ const vk_episode_kind vk_episode_kinds[] = {
     {"walking", "Walking", "green", VK_OF_ACTIVITY, VK_SHOW_NONE},
     {"still", "Still", "grey", VK_OF_ACTIVITY, VK_SHOW_NONE},
     {"upright", "Upright", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
-    {"lying", "Lying", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
     {"supine", "Lying on the back", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
     {"left_side", "Lying on the left", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
     {"right_side", "Lying on the right", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
     {"prone", "Lying on the front", "teal", VK_OF_POSTURE, VK_SHOW_NONE},
 };
 const size_t vk_episode_kind_count = VK_COUNT(vk_episode_kinds);
-
-const vk_episode *vk_next_episode(const vk_results *results, const char *kind, const vk_episode *after) {
-    for (size_t i = after ? (size_t)(after - results->episodes) + 1 : 0; i < results->episode_count; i++)
-        if (strcmp(results->episodes[i].kind, kind) == 0) return &results->episodes[i];
-    return NULL;
-}
 
 vk_tally vk_tally_episodes(const vk_results *results, const char *kind) {
     vk_tally tally = {0};
@@ -60,11 +53,6 @@ vk_tally vk_tally_episodes(const vk_results *results, const char *kind) {
 
 bool vk_in_motion(const vk_results *results, double start_s, double end_s) {
     return vk_results_episode_time(results, "strong_motion", start_s, end_s) > 0;
-}
-
-bool vk_has_heart(const vk_results *results) {
-    return vk_recording_find(results->recording, VK_KIND_ECG, NULL) ||
-           vk_recording_find(results->recording, VK_KIND_INTERVALS, NULL);
 }
 
 size_t vk_count_symptoms(const vk_recording *recording) {

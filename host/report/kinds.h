@@ -35,16 +35,10 @@ typedef struct {
 
 vk_tally vk_tally_episodes(const vk_results *results, const char *kind);
 
-/* The next episode of a kind after `after` (NULL: the first), or NULL. */
-const vk_episode *vk_next_episode(const vk_results *results, const char *kind, const vk_episode *after);
-
 /* Whether strong motion touches a stretch. */
 bool vk_in_motion(const vk_results *results, double start_s, double end_s);
 
 size_t vk_count_symptoms(const vk_recording *recording);
-
-/* Whether the recording has an ECG or beat intervals. */
-bool vk_has_heart(const vk_results *results);
 
 /* Whether a figure is unknown only because its signal was never recorded. A reader does not miss it. */
 bool vk_lacks_signal(const vk_figure *figure);

@@ -32,8 +32,7 @@ static void put_sections(const vk_page *page) {
 
 void vk_write_report(const vk_results *results, FILE *file) {
     const vk_page page = {results, results->recording, file};
-    const bool is_strip =
-        vk_recording_find(page.recording, VK_KIND_ECG, NULL) && page.recording->duration_s <= LONGEST_STRIP_S;
+    const bool is_strip = vk_results_have(results, VK_KIND_ECG) && page.recording->duration_s <= LONGEST_STRIP_S;
     vk_put_opening(&page, is_strip);
     if (is_strip)
         put_strip(&page);

@@ -27,7 +27,7 @@ void vk_write_beats(const vk_results *results, FILE *file) {
         *end++ = ',';
         *end++ = beat->label;
         for (int b = 0; b < VK_BOUNDARIES; b++) end = next_cell(end, beat->time_s + beat->boundary_s[b], TIME_DECIMALS);
-        end = next_cell(end, i == 0 || beat->follows_gap ? NAN : 1000 * (beat->time_s - beat[-1].time_s), 1);
+        end = next_cell(end, 1000 * vk_results_interval_s(results, i), 1);
         end_row(row, next_cell(end, beat->family ? (double)beat->family : NAN, 0), file);
     }
 }
@@ -51,7 +51,7 @@ void vk_write_breaths(const vk_results *results, FILE *file) {
 }
 
 void vk_write_episodes(const vk_results *results, FILE *file) {
-    bool knows_motion = vk_recording_find(results->recording, VK_KIND_ACCELERATION, NULL);
+    bool knows_motion = vk_results_have(results, VK_KIND_ACCELERATION);
     fputs("kind,start_s,end_s,reason,in_motion\n", file);
     for (size_t i = 0; i < results->episode_count; i++) {
         const vk_episode *episode = &results->episodes[i];

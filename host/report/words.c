@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "host/base/number.h"
+#include "host/base/path.h"
 
 vk_words vk_say(const char *format, ...) {
     vk_words words;
@@ -78,6 +79,10 @@ vk_words vk_say_start(const vk_recording *recording) {
     if (!vk_recording_has_date(recording)) return vk_say("%02d:%02d", at.hour, at.minute);
     return vk_say("%d %s %d, %02d:%02d%s", at.day, months[at.month - 1], at.year, at.hour, at.minute,
                   recording->has_zone && recording->zone_minutes == 0 ? " UTC" : "");
+}
+
+const char *vk_name_of(const vk_recording *recording) {
+    return recording->path_count ? vk_path_name(recording->paths[0]) : "Recording";
 }
 
 vk_words vk_say_key(const char *key) {

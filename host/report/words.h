@@ -37,6 +37,8 @@ vk_words vk_say_start(const vk_recording *recording);
 /* Seconds from the midnight before the start to the start; 0 where times are not told by the clock. */
 double vk_start_of_day_s(const vk_recording *recording);
 
+/* Its file's name, as it is: clean or escape it. */
+const char *vk_name_of(const vk_recording *recording);
 /* "lead_off" becomes "lead off". */
 vk_words vk_say_key(const char *key);
 

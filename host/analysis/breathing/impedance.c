@@ -35,20 +35,15 @@ typedef struct {
     double rest_s; /* Where the open pause began, or NAN. */
 } pass;
 
-static double true_time(const pass *work, int64_t time_us) {
-    const double time_s = vk_channel_time(work->reader.lead, (double)time_us * work->reader.rate_millihertz / 1e9);
-    return fmin(fmax(time_s, 0), work->results->recording->duration_s);
-}
-
 static void take_event(void *user, const vk_breathing_event *event) {
     pass *work = user;
     vk_results *results = work->results;
-    const double time_s = true_time(work, event->time_us), rest_s = work->rest_s;
+    const double time_s = vk_event_time_s(results->recording, work->reader.lead, event->time_us), rest_s = work->rest_s;
     work->rest_s = event->kind == VK_BREATHING_PAUSE ? time_s : NAN;
     /* A pause that no breath ends cannot be told from an electrode that has come loose. */
     if (event->kind != VK_BREATHING_BREATH) return;
     if (!event->follows_gap) {
-        const double onset_s = true_time(work, event->onset_us),
+        const double onset_s = vk_event_time_s(results->recording, work->reader.lead, event->onset_us),
                      start_s = results->breaths[results->breath_count - 1].time_s;
         *VK_APPEND(work->cycles, work->count) =
             (cycle){start_s, time_s, fmin(rest_s, onset_s), onset_s, event->has_rate, false};

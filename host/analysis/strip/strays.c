@@ -12,16 +12,11 @@
 #define FULL_PAUSE 1.7 /* The intervals before and after, together. */
 #define OUT_OF_STEP 0.7
 
-static double interval_before(const vk_results *results, size_t beat) {
-    if (beat == 0 || beat >= results->beat_count || results->beats[beat].follows_gap) return NAN;
-    return results->beats[beat].time_s - results->beats[beat - 1].time_s;
-}
-
 static double usual_interval(const vk_results *results) {
     float *lengths_s = vk_allocate(results->beat_count, sizeof *lengths_s);
     size_t count = 0;
     for (size_t i = 1; i < results->beat_count; i++)
-        if (!results->beats[i].follows_gap) lengths_s[count++] = (float)interval_before(results, i);
+        if (!results->beats[i].follows_gap) lengths_s[count++] = (float)vk_results_interval_s(results, i);
     double usual_s = count > 0 ? vk_median(lengths_s, count) : NAN;
     free(lengths_s);
     return usual_s;
@@ -31,7 +26,8 @@ void vk_doubt_strays(vk_results *results) {
     const double usual_s = usual_interval(results);
     for (size_t i = 0; i < results->beat_count; i++) {
         vk_found_beat *beat = &results->beats[i];
-        const double before = interval_before(results, i) / usual_s, after = interval_before(results, i + 1) / usual_s;
+        const double before = vk_results_interval_s(results, i) / usual_s,
+                     after = vk_results_interval_s(results, i + 1) / usual_s;
         if ((beat->label != 'V' && beat->label != 'F') ||
             (before < EARLY && after > WAITING && before + after > FULL_PAUSE))
             continue;

@@ -72,8 +72,7 @@ static void add_intervals(vk_strip_features *features, const list *intervals) {
 }
 
 static float interval_before(const vk_results *results, size_t index) {
-    const vk_found_beat *beat = &results->beats[index];
-    return index == 0 || beat->follows_gap ? NAN : (float)(beat->time_s - beat[-1].time_s);
+    return (float)vk_results_interval_s(results, index);
 }
 
 static float interval_around(const vk_results *results, size_t index) {

@@ -124,10 +124,7 @@ static void add_median_beat(vk_results *results, const vk_channel *lead, const s
 }
 
 static void set_figure(vk_results *results, const char *key, double number, int decimals, const char *reason) {
-    if (isnan(number))
-        vk_results_set_unknown(results, key, reason);
-    else
-        vk_results_set_number(results, key, number, decimals);
+    vk_results_set_figure(results, key, number, decimals, isnan(number) ? reason : NULL);
 }
 
 static void set_intervals(vk_results *results, const selection *chosen, const float *marks) {

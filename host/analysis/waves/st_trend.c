@@ -4,10 +4,9 @@
 
 #include <vitalkit/st.h>
 
+#include "host/analysis/lead_reader.h"
 #include "host/analysis/waves/parts.h"
 #include "host/base/memory.h"
-
-enum { PIECE = 16384 };
 
 static const double WINDOW_S = VK_ST_WINDOW_MS / 1000.0;
 static const char ELEVATION[] = "st_elevation", DEPRESSION[] = "st_depression";
@@ -44,33 +43,24 @@ static void take_event(void *user, const vk_st_event *event) {
                                                              .end_s = fmin(time_s, f->results->recording->duration_s)};
 }
 
-static void follow_lead(follower *f, int32_t *samples) {
-    const vk_channel *lead = f->lead;
-    const vk_st_config config = {(uint32_t)lround(lead->rate_hz * 1000), (float)vk_channel_count_in(lead, "uV"),
-                                 take_event, f};
-    vk_st st;
-    if (vk_st_init(&st, &config) != VK_OK) return;
-    const vk_found_beat *beat = f->results->beats, *end = beat + f->results->beat_count;
-    for (int64_t first = 0; first < lead->count; first += PIECE) {
-        const size_t count = (size_t)(lead->count - first < PIECE ? lead->count - first : PIECE);
-        size_t pushed = 0;
-        vk_recording_read(f->results->recording, lead, first, count, samples);
-        for (; beat < end; beat++) {
-            const double sample = vk_channel_sample(lead, beat->time_s), into_piece = sample - (double)first;
-            if (into_piece >= (double)count) break;
-            if (beat->label != 'N' || into_piece < (double)pushed) continue;
-            vk_st_push(&st, samples + pushed, (size_t)into_piece - pushed);
-            pushed = (size_t)into_piece;
-            vk_st_beat(&st, (int64_t)(sample / lead->rate_hz * 1e6));
-        }
-        vk_st_push(&st, samples + pushed, count - pushed);
-    }
-    vk_st_flush(&st);
-}
+static void push(void *analyser, const int32_t *samples, size_t count) { vk_st_push(analyser, samples, count); }
 
-static int by_start(const void *a, const void *b) {
-    const vk_episode *first = a, *second = b;
-    return (first->start_s > second->start_s) - (first->start_s < second->start_s);
+static void follow_lead(follower *f, vk_lead_reader *reader) {
+    const vk_results *results = f->results;
+    const vk_channel *lead = f->lead;
+    vk_lead_reader_init(reader, results->recording, lead);
+    reader->shift = 0; /* This analyser takes counts of any size. */
+    const double count_uv = vk_channel_count_in(lead, "uV");
+    vk_st st;
+    if (vk_st_init(&st, &(vk_st_config){reader->rate_millihertz, (float)count_uv, take_event, f}) != VK_OK) return;
+    for (const vk_found_beat *beat = results->beats; beat < results->beats + results->beat_count; beat++) {
+        const double sample = vk_channel_sample(lead, beat->time_s);
+        if (beat->label != 'N' || sample < (double)reader->next || sample >= (double)lead->count) continue;
+        vk_lead_reader_push_until(reader, (int64_t)sample, push, &st);
+        vk_st_beat(&st, (int64_t)(sample / lead->rate_hz * 1e6));
+    }
+    vk_lead_reader_push_until(reader, lead->count, push, &st);
+    vk_st_flush(&st);
 }
 
 /* Shifts that overlap in several leads are one episode. */
@@ -91,14 +81,14 @@ void vk_waves_follow_st(vk_results *results) {
     follower f = {.results = results,
                   .trend = vk_results_add_trend(results, "st_mv", 3),
                   .counts = vk_allocate(results->row_count + 1, sizeof(float))};
-    int32_t *samples = vk_allocate(PIECE, sizeof *samples);
-    while ((f.lead = vk_recording_find(results->recording, VK_KIND_ECG, f.lead))) follow_lead(&f, samples);
+    vk_lead_reader *reader = vk_allocate(1, sizeof *reader);
+    while ((f.lead = vk_recording_find(results->recording, VK_KIND_ECG, f.lead))) follow_lead(&f, reader);
     for (size_t row = 0; row < results->row_count; row++)
         if (f.counts[row] > 0) f.trend[row] /= f.counts[row];
-    if (f.shift_count) qsort(f.shifts, f.shift_count, sizeof *f.shifts, by_start);
+    vk_sort_episodes(f.shifts, f.shift_count);
     add_episodes(&f, ELEVATION);
     add_episodes(&f, DEPRESSION);
-    free(samples);
+    free(reader);
     free(f.counts);
     free(f.shifts);
 }

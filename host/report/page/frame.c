@@ -13,13 +13,9 @@ enum { FEWEST_TILES = 3, MOST_TILES = 6, MOST_NAMED_CHANNELS = 16, MOST_FACTS = 
 
 static const char *title_of(const vk_page *page) {
     if (vk_is_night(page)) return "Night report";
-    if (vk_recording_find(page->recording, VK_KIND_ECG, NULL))
+    if (vk_results_have(page->results, VK_KIND_ECG))
         return page->recording->duration_s >= HOLTER_S ? "Holter report" : "ECG report";
     return vk_has_heart(page->results) ? "Heartbeat report" : "Vital signs report";
-}
-
-static const char *name_of(const vk_recording *recording) {
-    return recording->path_count ? vk_path_name(recording->paths[0]) : "Recording";
 }
 
 static void put_heading(const vk_page *page) {
@@ -27,7 +23,7 @@ static void put_heading(const vk_page *page) {
     const char *subject = vk_recording_fact(recording, "subject"), *device = vk_recording_fact(recording, "device");
     vk_put(page, "<header><h1>%s</h1><p>", title_of(page));
     if (subject && *subject) vk_put_element(page, "span", subject);
-    vk_put_element(page, "span", name_of(recording));
+    vk_put_element(page, "span", vk_name_of(recording));
     if (recording->has_start) vk_put_element(page, "span", vk_say_start(recording).text);
     vk_put_element(page, "span", vk_say_duration(recording->duration_s).text);
     if (device && *device) vk_put_element(page, "span", device);
@@ -108,7 +104,7 @@ void vk_put_opening(const vk_page *page, bool is_strip) {
            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
            "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">"
            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none';style-src 'unsafe-inline'\">");
-    vk_put_element(page, "title", vk_say("%s: %s", title_of(page), name_of(page->recording)).text);
+    vk_put_element(page, "title", vk_say("%s: %s", title_of(page), vk_name_of(page->recording)).text);
     vk_put_style(page->file);
     vk_put(page, "</head><body><main%s>\n", is_strip ? " class=brief" : "");
     put_heading(page);

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "host/analysis/heart_rate.h"
+#include "host/base/memory.h"
 #include "host/report/page/lanes.h"
 #include "host/report/page/sections.h"
 
@@ -36,7 +37,7 @@ static void put_origin(const vk_page *page, const char *title, const char *origi
                    {"bigeminy_beats", 0}, {"trigeminy_beats", 0},   {"runs", 0},
                    {"tachycardias", 0},   {"longest_run_beats", 0}, {"fastest_run_bpm", 0}};
     vk_put(page, "<tr><th>%s", title);
-    for (size_t i = 0; i < sizeof columns / sizeof *columns; i++)
+    for (size_t i = 0; i < VK_COUNT(columns); i++)
         vk_put_cell(page, vk_results_number(page->results, vk_say("ecg.%s.%s", origin, columns[i].name).text),
                     columns[i].decimals);
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "host/analysis/waves.h"
+#include "host/base/memory.h"
 #include "host/report/page/paper.h"
 #include "host/report/page/sections.h"
 
@@ -24,7 +25,7 @@ static void put_marks(const vk_page *page, const float *marks_s, vk_row row, dou
     } waves[] = {{"P", "band blue", {marks_s[VK_P_ONSET], marks_s[VK_P_END]}},
                  {"QRS", "band teal", {marks_s[VK_QRS_ONSET], marks_s[VK_QRS_END]}},
                  {"ST-T", "band grey", {marks_s[VK_QRS_END], marks_s[VK_T_END]}}};
-    for (size_t i = 0; i < sizeof waves / sizeof *waves; i++) {
+    for (size_t i = 0; i < VK_COUNT(waves); i++) {
         const vk_range x_mm = {vk_row_x(row, waves[i].time_s.low), vk_row_x(row, waves[i].time_s.high)};
         if (!(x_mm.high > x_mm.low)) continue;
         vk_paper_box(page, waves[i].style, x_mm, (vk_range){0, height_mm});

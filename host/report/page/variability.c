@@ -24,8 +24,7 @@ typedef struct {
 static const beat_group GROUPS[] = {{"N", "teal"}, {"Q", "amber"}, {"S", "blue"}, {"VF", "red"}};
 
 static double interval_ms(const vk_results *results, size_t beat) {
-    if (beat == 0 || results->beats[beat].follows_gap) return NAN;
-    return 1000 * (results->beats[beat].time_s - results->beats[beat - 1].time_s);
+    return 1000 * vk_results_interval_s(results, beat);
 }
 
 /* Cells above one another join into a line. */

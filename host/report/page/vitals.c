@@ -18,8 +18,6 @@ enum {
     LEAST_SPAN_STEPS = 40
 };
 
-static bool has(const vk_page *page, vk_kind kind) { return vk_recording_find(page->recording, kind, NULL) != NULL; }
-
 /* The start of the stretch whose marks come most evenly, with no gap. */
 static double steadiest_s(const vk_moment *marks, size_t count, double span_s) {
     double best_s = count ? marks[0].time_s : 0, least = INFINITY;
@@ -100,10 +98,11 @@ void vk_put_pulse(const vk_page *page) {
     };
     const vk_channel *light = vk_ppg_channel(page->recording);
     if (!light && (!vk_knows(page, "ppg.pulse_rate_bpm") || vk_is_night(page))) return;
-    vk_begin_section(page, "pulse", has(page, VK_KIND_RED) ? "Pulse and oxygen" : "Pulse");
+    vk_begin_section(page, "pulse", vk_results_have(page->results, VK_KIND_RED) ? "Pulse and oxygen" : "Pulse");
     vk_put_figures(page, figures);
     put_pulse_rate(page);
-    if (vk_knows(page, "ppg.spo2_pct") && (has(page, VK_KIND_SPO2) || !vk_knows(page, "oximetry.lowest_pct")))
+    if (vk_knows(page, "ppg.spo2_pct") &&
+        (vk_results_have(page->results, VK_KIND_SPO2) || !vk_knows(page, "oximetry.lowest_pct")))
         vk_put_saturation(page, "spo2_pct");
     vk_put_lanes(page, "Doubtful stretches", VK_OF_PULSE);
     if (light) put_wave(page, light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
