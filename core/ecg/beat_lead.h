@@ -35,7 +35,7 @@ typedef struct vk_beat_lead vk_beat_lead;
 typedef struct {
     const vk_network *networks;
     size_t lead_size;
-    void (*remember)(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits, const int16_t *middle);
+    void (*remember)(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits);
     void (*look_again)(const vk_beat_lead *lead, const vk_beat_peak *peak, vk_beat_vote *vote);
 } vk_beat_judges;
 
@@ -60,8 +60,8 @@ struct vk_beat_lead {
 void vk_lead_judge_shapes(vk_beat_lead *lead);
 size_t vk_lead_vote(vk_beat_lead *lead, vk_beat_vote votes[VK_TICK_PEAKS]);
 
-/* The second look: it remembers a peak, by the slopes around `middle`, and a second later improves its vote. */
-void vk_likeness_remember(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits, const int16_t *middle);
+/* The second look: it remembers a peak, and a second later improves its vote. */
+void vk_likeness_remember(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits);
 void vk_likeness_judge(const vk_beat_lead *lead, const vk_beat_peak *peak, vk_beat_vote *vote);
 
 #endif

@@ -73,11 +73,13 @@ static size_t traits_of(const vk_beat_lead *lead, const vk_beat_peak *peak) {
     return (lead->first_traits + (size_t)(peak - lead->peaks)) % VK_LEAD_PEAKS;
 }
 
-void vk_likeness_remember(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits, const int16_t *middle) {
+void vk_likeness_remember(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits) {
     uint8_t *kept = lead->traits[traits_of(lead, peak)];
     for (size_t i = 0; i < VK_BEAT_TRAITS; i++) kept[i] = (uint8_t)vk_min(traits[i] / TRAIT_STEP, UINT8_MAX);
-    if (peak->score > 0)
-        vk_templates_learn(lead->templates, middle - VK_TEMPLATE_REACH, peak->level, vk_beat_chance(peak->score));
+    if (peak->score <= 0) return;
+    int16_t window[2 * VK_TEMPLATE_REACH];
+    vk_trace_window(&lead->trace, peak->at, VK_TEMPLATE_REACH, window);
+    vk_templates_learn(lead->templates, window, peak->level, vk_beat_chance(peak->score));
 }
 
 void vk_likeness_judge(const vk_beat_lead *lead, const vk_beat_peak *peak, vk_beat_vote *vote) {

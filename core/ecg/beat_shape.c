@@ -39,11 +39,12 @@ static int16_t *describe_waves(const int16_t *middle, int16_t *input) {
     return input;
 }
 
-static int16_t *describe_rivals(const int16_t *middle, int16_t *input) {
+/* To spare the stack, the bends take the place of the slopes that they no longer need. */
+static int16_t *describe_rivals(int16_t *window, int16_t *input) {
     enum { WIDTH = 2 * HALF_SPAN / RIVALS };
-    int16_t bends[2 * HALF_SPAN];
+    int16_t *bends = window;
     for (int32_t i = 0; i < 2 * HALF_SPAN; i++) {
-        const int16_t bend = (int16_t)VK_BEND(middle - HALF_SPAN + i);
+        const int16_t bend = (int16_t)VK_BEND(window + REACH - HALF_SPAN + i);
         bends[i] = (int16_t)(bend < 0 ? -bend : bend);
     }
     const int32_t own_level = vk_level((uint32_t)bends[HALF_SPAN]);
@@ -55,21 +56,26 @@ static int16_t *describe_rivals(const int16_t *middle, int16_t *input) {
     return input;
 }
 
-static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
-    int16_t window[2 * REACH], inputs[VK_SHAPE_INPUTS], traits[VK_BEAT_TRAITS];
+static void describe_peak(const vk_beat_lead *lead, const vk_beat_peak *peak, int16_t *inputs) {
+    int16_t window[2 * REACH];
     vk_trace_window(&lead->trace, peak->at, REACH, window);
-    int16_t *input = describe_rivals(window + REACH, describe_waves(window + REACH, inputs));
+    int16_t *input = describe_rivals(window, describe_waves(window + REACH, inputs));
     for (uint32_t i = 0; i < PAST; i++) {
         const int32_t level = loudest(&lead->trace, peak->at - (i + 2) * PAST_TICKS * VK_TICK, PAST_TICKS);
         *input++ = vk_held((level - peak->level) / 2);
     }
+}
+
+static void judge_peak(vk_beat_lead *lead, vk_beat_peak *peak) {
+    int16_t inputs[VK_SHAPE_INPUTS], traits[VK_BEAT_TRAITS];
+    describe_peak(lead, peak, inputs);
     peak->score = (int16_t)vk_beat_judge(lead->judges->networks, VK_BY_SHAPE, peak->at, inputs, traits);
 
     const int32_t chance = vk_beat_chance(peak->score);
     lead->doubt += (4 * vk_min(chance, VK_ONE - chance) - lead->doubt) / 16;
     lead->old_doubt += (16 * lead->doubt - lead->old_doubt) / 64;
     if (peak->score < -VK_ONE && peak->level > lead->clutter) lead->clutter += (peak->level - lead->clutter) / 2;
-    if (lead->judges->remember) lead->judges->remember(lead, peak, traits, window + REACH);
+    if (lead->judges->remember) lead->judges->remember(lead, peak, traits);
 }
 
 static void forget_old_peaks(vk_beat_lead *lead) {
