@@ -37,6 +37,7 @@ format: ## rewrite the C files in the project's layout
 score: all ## accuracy on the reference recordings in DATA=FOLDER, held against the floors; TASKS=qrs picks some
 	$(NEED) python3
 	@$(PYTHON) -B -m bench.score build/vitalkit $(TASKS) --data '$(DATA)' --floors bench/floors.tsv
+	@$(if $(TASKS),,$(PYTHON) -B -m bench.journey build/vitalkit --data '$(DATA)')
 
 bench: all ## time and memory, beside gzip; DATA=FOLDER uses real records
 	$(NEED) python3 gzip flac time
