@@ -18,9 +18,7 @@
 #if __has_include("host/cli/scan.h")
 #include "host/cli/scan.h"
 #endif
-#if __has_include("host/cli/keys.h")
 #include "host/cli/keys.h"
-#endif
 
 static const vk_command *const commands[] = {
     &vk_analyze_command,  &vk_info_command,     &vk_convert_command, &vk_compare_command, &vk_batch_command,
@@ -28,9 +26,7 @@ static const vk_command *const commands[] = {
 #if __has_include("host/cli/scan.h")
     &vk_scan_command,
 #endif
-#if __has_include("host/cli/keys.h")
     &vk_keys_command,
-#endif
 };
 
 static void print_overview(FILE *file) {

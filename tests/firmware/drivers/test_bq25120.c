@@ -1,7 +1,7 @@
 #include <vitalkit/drivers/bq25120.h>
 
 #include "sim/chips/bq25120_model.h"
-#include "tests/support/rig.h"
+#include "tests/support/testbed.h"
 
 static vk_bq25120 charger;
 static vk_bq25120_model chip;
@@ -9,8 +9,8 @@ static vk_bq25120_reading reading;
 
 static void wire(void) {
     vk_bq25120_model_init(&chip);
-    vk_wiring_attach(&rig.wiring, &chip.model);
-    assert_int_equal(vk_bq25120_init(&charger, &(vk_bq25120_config){&rig.wiring.bus, 100, 4200, 200}), VK_OK);
+    vk_wiring_attach(&testbed.wiring, &chip.model);
+    assert_int_equal(vk_bq25120_init(&charger, &(vk_bq25120_config){&testbed.wiring.bus, 100, 4200, 200}), VK_OK);
 }
 
 static void measure(void) { assert_ends(vk_bq25120_measure(&charger, &reading), charger, VK_OK); }
@@ -26,7 +26,7 @@ static void the_voltage_is_right_to_half_a_step_or_unknown(void **state) {
     }
     chip.cell_v = 4.0;
     measure();
-    assert_int_equal(rig_read(&chip.model, 0x0A, 1), 0x6C);
+    assert_int_equal(testbed_read(&chip.model, 0x0A, 1), 0x6C);
     chip.cell_v = 2.4;
     measure();
     assert_false(reading.has_millivolts);
@@ -41,11 +41,11 @@ static void measuring_restores_what_the_watchdog_forgot(void **state) {
     chip.cell_v = 3.7;
     measure();
     assert_int_equal(reading.state, VK_BQ25120_CHARGING);
-    assert_int_equal(rig_read(&chip.model, 0x03, 1), 0x98);
-    rig_wait_ms(51000);
-    assert_near(vk_bq25120_model_charging_ma(&chip, rig.wiring.now_ns), 10, 0);
+    assert_int_equal(testbed_read(&chip.model, 0x03, 1), 0x98);
+    testbed_wait_ms(51000);
+    assert_near(vk_bq25120_model_charging_ma(&chip, testbed.wiring.now_ns), 10, 0);
     measure();
-    assert_near(vk_bq25120_model_charging_ma(&chip, rig.wiring.now_ns), 100, 0);
+    assert_near(vk_bq25120_model_charging_ma(&chip, testbed.wiring.now_ns), 100, 0);
     chip.cell_v = 4.2;
     measure();
     assert_int_equal(reading.state, VK_BQ25120_FULL);
@@ -72,10 +72,10 @@ static void faults_and_a_low_cd_pin_are_reported(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        rig_test(the_voltage_is_right_to_half_a_step_or_unknown),
-        rig_test(measuring_restores_what_the_watchdog_forgot),
-        rig_test(ship_mode_waits_for_the_cable_to_go),
-        rig_test(faults_and_a_low_cd_pin_are_reported),
+        testbed_test(the_voltage_is_right_to_half_a_step_or_unknown),
+        testbed_test(measuring_restores_what_the_watchdog_forgot),
+        testbed_test(ship_mode_waits_for_the_cable_to_go),
+        testbed_test(faults_and_a_low_cd_pin_are_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "sim/chips/cat24c128_model.h"
-#include "tests/support/rig.h"
+#include "tests/support/testbed.h"
 
 static vk_cat24c128 eeprom;
 static vk_cat24c128_model chip;
@@ -12,8 +12,8 @@ static uint8_t content[VK_CAT24C128_BYTES];
 static void start(void) {
     const vk_cells cells = vk_cells_in_array(memset(content, 0xFF, sizeof content));
     vk_cat24c128_model_init(&chip, &cells, 1);
-    vk_wiring_attach(&rig.wiring, &chip.model);
-    vk_cat24c128_init(&eeprom, &rig.wiring.bus, VK_CAT24C128_ADDRESS);
+    vk_wiring_attach(&testbed.wiring, &chip.model);
+    vk_cat24c128_init(&eeprom, &testbed.wiring.bus, VK_CAT24C128_ADDRESS);
     assert_ends(vk_cat24c128_start(&eeprom), eeprom, VK_OK);
 }
 
@@ -61,9 +61,9 @@ static void a_write_that_fails_never_passes_for_done(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        rig_test(every_page_comes_back_through_the_stores_contract),
-        rig_test(what_would_wrap_is_refused),
-        rig_test(a_write_that_fails_never_passes_for_done),
+        testbed_test(every_page_comes_back_through_the_stores_contract),
+        testbed_test(what_would_wrap_is_refused),
+        testbed_test(a_write_that_fails_never_passes_for_done),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

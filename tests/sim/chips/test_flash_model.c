@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "tests/support/rig.h"
+#include "tests/support/testbed.h"
 
 enum { PAGE = 128, UNIT = 4096 };
 
@@ -11,14 +11,14 @@ static uint8_t content[2 * UNIT], page[PAGE];
 
 static void wire(uint8_t fill) {
     const vk_cells cells = vk_cells_in_array(memset(content, fill, sizeof content));
-    vk_flash_model_init(&flash, &cells, &rig.wiring.now_ns, sizeof content, PAGE, UNIT, 1);
-    vk_wiring_attach(&rig.wiring, &flash.model);
+    vk_flash_model_init(&flash, &cells, &testbed.wiring.now_ns, sizeof content, PAGE, UNIT, 1);
+    vk_wiring_attach(&testbed.wiring, &flash.model);
 }
 
 static void await(vk_status started) {
     assert_int_equal(started, VK_OK);
     assert_int_equal(flash.medium.poll(&flash), VK_BUSY);
-    rig.wiring.now_ns = flash.ready_ns;
+    testbed.wiring.now_ns = flash.ready_ns;
     assert_int_equal(flash.medium.poll(&flash), VK_OK);
 }
 
@@ -40,7 +40,7 @@ static void a_cut_leaves_a_unit_half_erased(void **state) {
     (void)state;
     wire(0x00);
     assert_int_equal(flash.medium.erase(&flash, 0, UNIT), VK_OK);
-    vk_model_power(&flash.model, rig.wiring.now_ns + VK_NS_PER_MS, false);
+    vk_model_power(&flash.model, testbed.wiring.now_ns + VK_NS_PER_MS, false);
     int erased = 0;
     for (int i = 0; i < UNIT; i++) erased += content[i] == 0xFF;
     assert_in_range(erased, UNIT / 10, UNIT * 9 / 10);
@@ -50,8 +50,8 @@ static void a_cut_leaves_a_unit_half_erased(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        rig_test(writing_only_clears_bits_and_erasing_sets_a_unit),
-        rig_test(a_cut_leaves_a_unit_half_erased),
+        testbed_test(writing_only_clears_bits_and_erasing_sets_a_unit),
+        testbed_test(a_cut_leaves_a_unit_half_erased),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "tests/support/rig.h"
+#include "tests/support/testbed.h"
 
 #define TWO_PI 6.283185307179586
 #define TONE_V 0.5e-3
@@ -72,33 +72,33 @@ static void gains_and_corners_are_the_stated_ones(void **state) {
 
 static void an_offset_is_blocked_until_it_clips_the_first_stage(void **state) {
     (void)state;
-    vk_frontend_init(&frontend, VK_FRONTEND_BAND, &rig.body, 1);
+    vk_frontend_init(&frontend, VK_FRONTEND_BAND, &testbed.body, 1);
     frontend.electrode_offset_v = 0.3;
     assert_near(output_v(0.05), 1.653, 0.005);
-    rig.level[VK_BODY_ECG_1] = 1e-3;
+    testbed.level[VK_BODY_ECG_1] = 1e-3;
     assert_near(output_v(0.07), 1.653 + 0.67, 0.02);
     frontend.electrode_offset_v = 0.4;
     assert_near(output_v(5), 1.653, 1e-6);
-    rig.level[VK_BODY_ECG_1] = 0;
+    testbed.level[VK_BODY_ECG_1] = 0;
     assert_near(output_v(5.02), 1.653, 1e-6);
 }
 
 static void it_clips_at_its_rails_and_recovers_from_a_loose_electrode(void **state) {
     (void)state;
-    vk_frontend_init(&frontend, VK_FRONTEND_SIXLEAD, &rig.body, 1);
+    vk_frontend_init(&frontend, VK_FRONTEND_SIXLEAD, &testbed.body, 1);
     output_v(-1);
-    rig.level[VK_BODY_ECG_1] = -10e-3;
+    testbed.level[VK_BODY_ECG_1] = -10e-3;
     assert_near(output_v(-0.95), 0, 1e-9);
-    rig.level[VK_BODY_ECG_1] = NAN;
+    testbed.level[VK_BODY_ECG_1] = NAN;
     assert_near(output_v(-0.5), 2.5, 1e-9);
     assert_near(frontend.body.sense(&frontend, VK_BODY_ECG_2, -0.5), 1.253, 0.003);
-    rig.level[VK_BODY_ECG_1] = 0;
+    testbed.level[VK_BODY_ECG_1] = 0;
     assert_near(output_v(0), 1.253, 0.003);
 }
 
 static void noise_is_its_density_over_its_bandwidth(void **state) {
     (void)state;
-    vk_frontend_init(&frontend, VK_FRONTEND_BAND, &rig.body, 1);
+    vk_frontend_init(&frontend, VK_FRONTEND_BAND, &testbed.body, 1);
     double power = 0;
     for (int i = 0; i < 5000; i++) power += pow((output_v(i / 500.0) - 1.653) / 707, 2) / 5000;
     assert_near(sqrt(power), 0.2e-6 * sqrt(104), 0.2e-6);
@@ -106,11 +106,11 @@ static void noise_is_its_density_over_its_bandwidth(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        rig_test(each_model_follows_its_netlist),
-        rig_test(gains_and_corners_are_the_stated_ones),
-        rig_test(an_offset_is_blocked_until_it_clips_the_first_stage),
-        rig_test(it_clips_at_its_rails_and_recovers_from_a_loose_electrode),
-        rig_test(noise_is_its_density_over_its_bandwidth),
+        testbed_test(each_model_follows_its_netlist),
+        testbed_test(gains_and_corners_are_the_stated_ones),
+        testbed_test(an_offset_is_blocked_until_it_clips_the_first_stage),
+        testbed_test(it_clips_at_its_rails_and_recovers_from_a_loose_electrode),
+        testbed_test(noise_is_its_density_over_its_bandwidth),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
