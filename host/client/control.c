@@ -27,7 +27,7 @@ const char *vk_end_words(const char *end) {
         {"fault", "the memory or the sensors have failed; see its selftest and its log"},
         {"link", "the link was lost for too long"},
         {"no_finger", "no finger came onto the sensor; hold one there and try again"},
-        {"no_channels", "every channel is switched off; switch one on with set"},
+        {"no_channels", "no sensor is there and switched on; see its selftest and its settings"},
         {"power", "the power failed"}};
     for (size_t i = 0; i < VK_COUNT(words); i++)
         if (strcmp(end, words[i][0]) == 0) return words[i][1];
