@@ -7,6 +7,7 @@
 #include "host/base/output.h"
 #include "host/cli/device_text.h"
 #include "host/client/download.h"
+#include "host/client/old_patch.h"
 
 typedef struct {
     const vk_listed_recording *recording;
@@ -54,11 +55,25 @@ static bool download_all(vk_source *source, const char *folder, vk_error *error)
     return done;
 }
 
+/* False if no such patch is there. */
+static bool try_old_patch(const char *port, const char *folder, int *status) {
+    vk_old_patch patch = {.port = port, .folder = folder};
+    vk_error error;
+    const bool done = vk_old_patch_download(&patch, &error);
+    if (done) printf("%s  %zu values%s\n", patch.path, patch.value_count, patch.was_there ? "  (already there)" : "");
+    if (patch.value_count > 0) *status = done ? VK_EXIT_DONE : vk_print_error(&error);
+    free(patch.path);
+    return patch.value_count > 0;
+}
+
 static int run(const vk_call *call) {
     vk_source source;
     vk_error error;
-    if (!vk_source_open(&source, call->operands[0], &error)) return vk_print_error(&error);
-    const bool done = download_all(&source, vk_call_flag(call, "out"), &error);
+    const char *name = call->operands[0], *folder = vk_call_flag(call, "out");
+    int status = VK_EXIT_FAILED;
+    if (!vk_source_open(&source, name, &error))
+        return vk_source_is_port(name) && try_old_patch(name, folder, &status) ? status : vk_print_error(&error);
+    const bool done = download_all(&source, folder, &error);
     vk_source_close(&source);
     return done ? VK_EXIT_DONE : vk_print_error(&error);
 }
@@ -72,7 +87,8 @@ const vk_command vk_download_command = {
     .details =
         VK_SOURCE_HELP "\n\n"
                        "Each recording becomes a .vkr file. What the folder holds already is skipped, and a download\n"
-                       "that was interrupted goes on where it stopped. Nothing is erased from the device.",
+                       "that was interrupted goes on where it stopped. Nothing is erased from the device.\n"
+                       "A port on which no device answers is asked for the values of the patch's prototype.",
     .example = "vitalkit download card.img --out recordings",
     .flags = (const vk_flag[]){{"out", "DIR", "the folder; made if it is missing", true}, {0}},
     .run = run,

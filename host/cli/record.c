@@ -9,7 +9,9 @@
 #include "firmware/device/vitals.h"
 #include "host/base/memory.h"
 #include "host/cli/device_text.h"
+#include "host/client/bluetooth.h"
 #include "host/client/control.h"
+#include "host/client/foreign.h"
 #include "host/client/live.h"
 
 enum { USUAL_WAIT_S = 120, LOGGED_EVERY_MS = 5000 /* Where the line cannot be rewritten. */ };
@@ -20,9 +22,12 @@ static void interrupt(int number) { interrupted = number; }
 
 /* A second one ends the program at once, which leaves a file that opens. */
 static void catch_interruptions(void) {
-    struct sigaction action = {.sa_handler = interrupt, .sa_flags = (int)SA_RESETHAND};
+    struct sigaction action = {.sa_handler = interrupt, .sa_flags = (int)SA_RESETHAND}, inherited;
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGHUP, NULL, &inherited);
+    if (inherited.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, NULL); /* As under nohup. */
+    signal(SIGPIPE, SIG_IGN);
 }
 
 static void print_readings(const int32_t *readings) {
@@ -103,28 +108,63 @@ static void print_outcome(const vk_live *live) {
                 live->path, vk_size_words(live->lost_size).text);
 }
 
+static bool record_device(vk_source *source, const vk_foreign *job, vk_error *error) {
+    bool done =
+        vk_fail(error, "%s: a memory alone makes no recording; copy those that it holds with download", source->name);
+    if (source->connection) {
+        source->connection->patience_ms = job->patience_ms;
+        catch_interruptions();
+        done = vk_live_record(job->live, source, error);
+    }
+    vk_source_close(source);
+    return done;
+}
+
+/* Some other makers' sensors have the Nordic UART Service too, for ends of their own. */
+static bool record_bluetooth(vk_foreign *job, vk_error *error) {
+    vk_peripheral *peripheral = vk_peripheral_open(job->name, error);
+    if (!peripheral) return false;
+    if (vk_bluetooth_may_speak(peripheral) &&
+        (vk_peripheral_describe(peripheral)->is_ours || !vk_foreign_is_strap(peripheral))) {
+        vk_source source = {job->name, .connection = vk_bluetooth_connect(peripheral, job->name, error)};
+        return source.connection && record_device(&source, job, error);
+    }
+    catch_interruptions();
+    const bool done = vk_foreign_record_strap(job, peripheral, error);
+    vk_peripheral_close(peripheral);
+    return done;
+}
+
+static bool record(vk_foreign *job, const char *columns, double rate_hz, vk_error *error) {
+    vk_source source;
+    if (columns) {
+        catch_interruptions();
+        return vk_foreign_record_numbers(job, columns, rate_hz, error);
+    }
+    if (vk_source_is_bluetooth(job->name)) return record_bluetooth(job, error);
+    return vk_source_open(&source, job->name, error) && record_device(&source, job, error);
+}
+
 static int run(const vk_call *call) {
     const bool on_terminal = isatty(STDOUT_FILENO);
+    const char *columns = vk_call_flag(call, "columns");
     vk_live live = {
         .path = vk_call_flag(call, "out"), .stop = &interrupted, .show = on_terminal ? rewrite_line : log_line};
-    double wait_s = USUAL_WAIT_S;
-    vk_source source;
+    double wait_s = USUAL_WAIT_S, rate_hz = 0;
     vk_error error;
-    if (!vk_call_recording_plan(call, &live.mode, &live.duration_ms) || !vk_call_number(call, "wait", 5, 1e6, &wait_s))
+    if (!vk_call_recording_plan(call, &live.mode, &live.duration_ms) ||
+        !vk_call_number(call, "wait", 1, 1e6, &wait_s) || !vk_call_number(call, "rate", 0.001, 20000, &rate_hz))
         return VK_EXIT_USAGE;
     if (live.mode && !vk_mode_streams((vk_mode)live.mode))
         return vk_call_misused(call, "mode %s does not stream: start it with vitalkit device", vk_mode_name(live.mode));
-    if (!vk_source_open(&source, call->operands[0], &error)) return vk_print_error(&error);
-    bool done =
-        vk_fail(&error, "%s: a memory alone makes no recording; copy those that it holds with download", source.name);
-    if (source.connection) {
-        source.connection->patience_ms = (int64_t)(wait_s * 1000);
-        catch_interruptions();
-        done = vk_live_record(&live, &source, &error);
-    }
-    vk_source_close(&source);
+    if (rate_hz > 0 && !columns) return vk_call_misused(call, "--rate needs --columns");
+    if (columns && !vk_foreign_check_columns(columns, rate_hz, &error)) return vk_call_misused(call, "%s", error.text);
+    vk_foreign job = {.live = &live, .name = call->operands[0], .patience_ms = (int64_t)(wait_s * 1000)};
+    const bool done = record(&job, columns, rate_hz, &error);
     if (on_terminal) fputs("\r\033[K", stdout);
     fflush(stdout);
+    vk_print_warnings(&job.warnings);
+    vk_warnings_free(&job.warnings);
     if (!done) return vk_print_error(&error);
     print_outcome(&live);
     return VK_EXIT_DONE;
@@ -140,12 +180,16 @@ const vk_command vk_record_command = {
         "SOURCE is a serial port, ble:NAME-OR-ADDRESS or auto.\n\n"
         "It starts a recording, shows the vital signs, and ends it when the time is over or on Ctrl-C. What the\n"
         "link loses is fetched from the device's memory. A recording that is under way is copied from its start\n"
-        "and left running. After an interruption, the same command completes the same file.",
+        "and left running. After an interruption, the same command completes the same file.\n\n"
+        "Over Bluetooth it also takes a Polar H10, and any standard heart-rate strap, oximeter or thermometer.\n"
+        "With --columns it takes a board, such as an Arduino, that prints a line of numbers for each sample.",
     .example = "vitalkit record auto --seconds 60 --out rest.vkr",
     .flags = (const vk_flag[]){{"out", "FILE", "the .vkr file", true},
                                {"seconds", "N", "for how long; by default as the device is set", false},
                                {"mode", "MODE", "both (the device stores it too; the default), stream or check", false},
                                {"wait", "S", "for how long a lost link is waited for (120)", false},
+                               {"columns", "LIST", "what a board's numbers are, as for analyze: time_ms,ecg", false},
+                               {"rate", "HZ", "how many lines it prints a second, if none of them is the time", false},
                                {0}},
     .run = run,
 };

@@ -159,6 +159,11 @@ void vk_capture_skip(vk_capture *capture, size_t stream, uint64_t count) {
         vk_beats_push(&capture->detector, &(int32_t){VK_MISSING}, 1);
 }
 
+vk_status vk_capture_mark(vk_capture *capture, const vk_event *event) {
+    if (event->time_us > capture->end_us) capture->end_us = event->time_us;
+    return vk_recorder_event(&capture->recorder, event);
+}
+
 void vk_capture_tick(vk_capture *capture, int64_t time_us) {
     if (time_us < capture->flushed_us + FLUSH_US) return;
     capture->flushed_us = time_us;

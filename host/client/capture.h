@@ -63,6 +63,9 @@ void vk_capture_skip(vk_capture *capture, size_t stream, uint64_t count);
 int64_t vk_capture_due_us(const vk_capture *capture, size_t stream);
 double vk_capture_frames_until(const vk_capture *capture, size_t stream, int64_t time_us);
 
+/* A symptom, a cuff reading or a note. */
+vk_status vk_capture_mark(vk_capture *capture, const vk_event *event);
+
 void vk_capture_tell(const vk_capture *capture, const vk_client_event *event);
 void vk_capture_vital(const vk_capture *capture, vk_sign vital, int32_t value);
 

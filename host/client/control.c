@@ -1,8 +1,8 @@
 #include "host/client/control.h"
 
 #include <string.h>
-#include <time.h>
 
+#include "host/base/clock.h"
 #include "host/base/memory.h"
 #include "host/client/source.h"
 
@@ -50,12 +50,9 @@ bool vk_control_set(vk_connection *connection, const char *name, const char *val
 }
 
 static bool tell_time(vk_connection *connection, vk_reply *reply, vk_error *error) {
-    struct timespec now;
-    struct tm local;
     char zone[24];
-    clock_gettime(CLOCK_REALTIME, &now);
-    snprintf(zone, sizeof zone, "%ld", localtime_r(&now.tv_sec, &local) ? local.tm_gmtoff / 60 : 0);
-    const int64_t time_us = (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+    snprintf(zone, sizeof zone, "%d", vk_zone_minutes());
+    const int64_t time_us = vk_clock_us(CLOCK_REALTIME);
     return vk_connection_ask_number(connection, VK_ASK_SET_CLOCK, VK_KEY_TIME_US, time_us, reply, error) &&
            vk_control_set(connection, "zone_min", zone, &(vk_reply){0}, error);
 }

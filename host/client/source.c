@@ -1,6 +1,5 @@
 #include "host/client/source.h"
 
-#include <glob.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +7,7 @@
 
 #include "host/base/memory.h"
 #include "host/base/path.h"
+#include "host/client/bluetooth.h"
 #include "host/client/serial.h"
 
 enum {
@@ -26,28 +26,33 @@ static vk_connection *open_port(const char *path, int64_t patience_ms, vk_error 
     return vk_serial_open(&transport, path, error) ? vk_connection_open(transport, path, patience_ms, error) : NULL;
 }
 
-static bool is_port(const char *path) {
+bool vk_source_is_bluetooth(const char *name) { return strncmp(name, VK_BLE_PREFIX, strlen(VK_BLE_PREFIX)) == 0; }
+
+bool vk_source_is_port(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 && S_ISCHR(status.st_mode);
 }
 
-static void find_ports(const char *patterns, glob_t *ports) {
+vk_connection *vk_source_probe(const char *path, vk_error *error) { return open_port(path, PROBE_MS, error); }
+
+const char *vk_source_find_ports(glob_t *ports) {
+    const char *given = getenv("VITALKIT_PORTS"), *patterns = given && *given ? given : USUAL_PORTS;
     char *copy = vk_copy_text(patterns), *rest = NULL;
     for (char *pattern = strtok_r(copy, ":", &rest); pattern; pattern = strtok_r(NULL, ":", &rest))
         glob(pattern, ports->gl_pathv ? GLOB_APPEND : 0, NULL, ports);
     free(copy);
+    return patterns;
 }
 
 /* It never chooses between two devices: the next thing might be to erase one. */
 static vk_connection *find_device(vk_error *error) {
-    const char *given = getenv("VITALKIT_PORTS"), *patterns = given && *given ? given : USUAL_PORTS;
     glob_t ports = {0};
     vk_connection *found = NULL, *second = NULL;
     vk_error last = {"no such port exists; connect the device, or name its port"};
-    find_ports(patterns, &ports);
+    const char *patterns = vk_source_find_ports(&ports);
     for (size_t i = 0; i < ports.gl_pathc && !second; i++) {
         const char *path = ports.gl_pathv[i];
-        if (is_port(path)) *(found ? &second : &found) = open_port(path, PROBE_MS, &last);
+        if (vk_source_is_port(path)) *(found ? &second : &found) = vk_source_probe(path, &last);
     }
     globfree(&ports);
     if (!found) vk_error_set(error, "auto: found no device at %s: %s", patterns, last.text);
@@ -60,9 +65,12 @@ static vk_connection *find_device(vk_error *error) {
 
 bool vk_source_open(vk_source *source, const char *name, vk_error *error) {
     *source = (vk_source){.name = name};
-    if (strncmp(name, "ble:", 4) == 0)
-        return vk_fail(error, "%s: this build has no Bluetooth; connect the device by cable, or read its card", name);
-    if (strcmp(name, "auto") == 0 || is_port(name)) {
+    if (vk_source_is_bluetooth(name)) {
+        vk_peripheral *peripheral = vk_peripheral_open(name, error);
+        if (peripheral) source->connection = vk_bluetooth_connect(peripheral, name, error);
+        return source->connection != NULL;
+    }
+    if (strcmp(name, "auto") == 0 || vk_source_is_port(name)) {
         source->connection = strcmp(name, "auto") == 0 ? find_device(error) : open_port(name, GREETING_MS, error);
         if (source->connection) source->name = source->connection->name;
         return source->connection != NULL;

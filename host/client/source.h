@@ -2,6 +2,8 @@
 #ifndef VK_CLIENT_SOURCE_H
 #define VK_CLIENT_SOURCE_H
 
+#include <glob.h>
+
 #include "host/client/connection.h"
 #include "host/formats/vkr_image.h"
 
@@ -14,6 +16,15 @@ typedef struct {
 /* A serial port, "ble:NAME-OR-ADDRESS", an image, a card, or "auto". Close it only after success. */
 bool vk_source_open(vk_source *source, const char *name, vk_error *error);
 void vk_source_close(vk_source *source);
+
+bool vk_source_is_bluetooth(const char *name);
+bool vk_source_is_port(const char *path);
+
+/* Adds the names that "auto" tries to a zeroed list, and returns their patterns. */
+const char *vk_source_find_ports(glob_t *ports);
+
+/* Greets whatever is on a port, once at each bit rate. */
+vk_connection *vk_source_probe(const char *path, vk_error *error);
 
 typedef struct {
     uint16_t volume;

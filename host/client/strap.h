@@ -46,6 +46,7 @@ typedef struct {
     /* For the caller to read. An ECG is the recording's first channel. */
     vk_capture capture;
     unsigned offered, heard; /* Sets of VK_STRAP_BIT. */
+    bool watch_follows;      /* The watch has sent samples since the last break. */
     uint8_t polar_refusal;   /* Its answer to the start of the ECG, unless that was 0 or "already started". */
 
     /* Private. */
@@ -53,7 +54,7 @@ typedef struct {
     uint64_t polar_stamp_ns;
     int64_t polar_us, beat_us; /* Of the latest sample, and the latest beat. */
     double polar_period_us;
-    bool beats_follow, watch_follows;
+    bool beats_follow;
 } vk_strap;
 
 /* False, with nothing sent to the sink, if none of those characteristics measures a body. */

@@ -1,0 +1,18 @@
+/* Serial ports: raw, 8N1, without flow control. */
+#ifndef VK_HOST_TTY_H
+#define VK_HOST_TTY_H
+
+#include <stdint.h>
+#include <sys/types.h>
+#include <termios.h>
+
+#include "host/base/error.h"
+
+/* A descriptor that does not block and is locked against other readers; or -1. */
+int vk_tty_open(const char *path, speed_t speed, vk_error *error);
+bool vk_tty_set_speed(int descriptor, speed_t speed);
+
+/* Waits up to so long. Returns how many bytes came, or -1 once the port is gone. */
+ssize_t vk_tty_read(int descriptor, void *bytes, size_t most, int wait_ms);
+
+#endif
