@@ -1,3 +1,4 @@
+#ifndef __wasi__
 #include "host/base/tty.h"
 
 #include <errno.h>
@@ -43,3 +44,4 @@ ssize_t vk_tty_read(int descriptor, void *bytes, size_t most, int wait_ms) {
     const ssize_t count = read(descriptor, bytes, most);
     return count > 0 ? count : count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : -1;
 }
+#endif

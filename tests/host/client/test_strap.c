@@ -134,7 +134,7 @@ static void the_watch_gets_a_live_heart_rate(void **state) {
         uint8_t bytes[200];
         for (int i = 0; i < 100; i++)
             vk_set_le(bytes + 2 * i, 2,
-                      (uint64_t)(2048 + 934 * body.sense(body.self, VK_BODY_ECG_1, (packet * 100 + i) / 500.0)));
+                      (uint64_t)(2048 + 934e3 * body.sense(body.self, VK_BODY_ECG_1, (packet * 100 + i) / 500.0)));
         vk_strap_take(&strap, VK_STRAP_WATCH_ECG, bytes, sizeof bytes, (packet + 1) * 200000);
     }
     assert_int_equal(finish()->count, 7500);
