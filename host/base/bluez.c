@@ -8,6 +8,7 @@
 
 #include "host/base/clock.h"
 #include "host/base/memory.h"
+#include "host/base/path.h"
 #include "host/base/text.h"
 
 #define BLUEZ "org.bluez"
@@ -206,6 +207,7 @@ bool vk_bluez_open(vk_bluez *bluez, const char *name, vk_error *error) {
         return vk_fail(error, "%s: BlueZ does not answer; install bluez, and run systemctl start bluetooth", name);
     for (size_t i = 0; i < bluez->count && !*bluez->adapter; i++) {
         if (!vk_bluez_is(&bluez->objects[i], VK_BLUEZ_ADAPTER, "")) continue;
+        if (bluez->wanted && strcmp(vk_path_name(bluez->objects[i].path), bluez->wanted) != 0) continue;
         has_adapter = true;
         if (bluez->objects[i].powered) memcpy(bluez->adapter, bluez->objects[i].path, sizeof bluez->adapter);
     }

@@ -29,6 +29,7 @@ typedef struct {
     void (*notified)(void *user, const vk_bluez_object *characteristic, const uint8_t *value, size_t size);
     bool (*may_pair)(void *user, const char *device);
     void *user;
+    const char *wanted; /* An adapter's name, such as "hci0"; NULL for any. */
 
     sd_bus *bus;
     char adapter[128];

@@ -4,8 +4,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 bool vk_tty_set_speed(int descriptor, speed_t speed) {
@@ -43,5 +45,43 @@ ssize_t vk_tty_read(int descriptor, void *bytes, size_t most, int wait_ms) {
     if (poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, wait_ms) <= 0) return 0;
     const ssize_t count = read(descriptor, bytes, most);
     return count > 0 ? count : count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : -1;
+}
+
+static bool open_terminal(vk_pty *pty, vk_error *error) {
+    struct termios mode;
+    pty->master = posix_openpt(O_RDWR | O_NOCTTY);
+    const bool made = pty->master >= 0 && grantpt(pty->master) == 0 && unlockpt(pty->master) == 0;
+    const char *name = made ? ptsname(pty->master) : NULL;
+    pty->slave = name ? open(name, O_RDWR | O_NOCTTY) : -1;
+    if (pty->slave >= 0 && tcgetattr(pty->slave, &mode) == 0) {
+        cfmakeraw(&mode);
+        if (tcsetattr(pty->slave, TCSANOW, &mode) == 0 && fcntl(pty->master, F_SETFL, O_NONBLOCK) == 0) return true;
+    }
+    return vk_fail(error, "no pseudo-terminal could be made: %s; check that /dev/pts is mounted", strerror(errno));
+}
+
+/* A link that an earlier run has left leads nowhere, or to the terminal that has now taken its number. */
+static bool link_terminal(const vk_pty *pty, const char *path, vk_error *error) {
+    struct stat own, link, target;
+    if (lstat(path, &link) == 0 && S_ISLNK(link.st_mode) && fstat(pty->slave, &own) == 0 &&
+        (stat(path, &target) != 0 || (S_ISCHR(target.st_mode) && target.st_rdev == own.st_rdev)))
+        unlink(path);
+    const char *name = ptsname(pty->master);
+    if (name && symlink(name, path) == 0) return true;
+    return vk_fail(error, "%s: %s; name another path for the serial port", path, strerror(errno));
+}
+
+bool vk_pty_open(vk_pty *pty, const char *path, vk_error *error) {
+    pty->path = open_terminal(pty, error) && link_terminal(pty, path, error) ? path : NULL;
+    if (pty->path) return true;
+    vk_pty_close(pty);
+    return false;
+}
+
+void vk_pty_close(vk_pty *pty) {
+    if (pty->path) unlink(pty->path);
+    if (pty->slave >= 0) close(pty->slave);
+    if (pty->master >= 0) close(pty->master);
+    *pty = (vk_pty){-1, -1, NULL};
 }
 #endif

@@ -15,4 +15,14 @@ bool vk_tty_set_speed(int descriptor, speed_t speed);
 /* Waits up to so long. Returns how many bytes came, or -1 once the port is gone. */
 ssize_t vk_tty_read(int descriptor, void *bytes, size_t most, int wait_ms);
 
+/* A pseudo-terminal, which clients take for a serial port. Its slave stays open, so that they may come and go. */
+typedef struct {
+    int master, slave; /* The master does not block. */
+    const char *path;
+} vk_pty;
+
+/* Links it at `path`, which it keeps. */
+bool vk_pty_open(vk_pty *pty, const char *path, vk_error *error);
+void vk_pty_close(vk_pty *pty);
+
 #endif

@@ -4,8 +4,9 @@
 
 It prints the bus's address, for DBUS_SYSTEM_BUS_ADDRESS, then a line for whatever is written to a foreign sensor, and
 lives until its input ends. A SENSOR is a profile (build the target simulated_radio), polar, strap, oximeter,
-thermometer, old_watch or lamp; the Nth has the address C0:00:00:00:00:0N. Options, in seconds from the first connection:
-vanish=S (out of range), back=S, silent=S (it sends no more); also refuse and pairs. bluez_sensors.py has further ones.
+thermometer, old_watch, lamp or server (bluez_server.py); the Nth has the address C0:00:00:00:00:0N. Options, in
+seconds from the first connection: vanish=S (out of range), back=S, silent=S (it sends no more). Also refuse and pairs,
+and those in bluez_sensors.py.
 """
 import subprocess
 import sys
@@ -18,7 +19,9 @@ import dbus.mainloop.glib
 from dbusmock import mockobject
 from gi.repository import GLib
 
+from bluez_objects import add, change, offer
 from bluez_sensors import Denied, make_sensor, standard
+from bluez_server import Server
 
 ADAPTER = "/org/bluez/hci0"
 TICK_MS = 20
@@ -32,28 +35,6 @@ def failure(name, text):
 
 def texts(items):
     return dbus.Array(items, signature="s")
-
-
-def add(path, interface, properties, methods=()):
-    """Methods are (name, signature, signature of the answer, function)."""
-    root = mockobject.objects["/"]
-    root.AddObject(path, f"org.bluez.{interface}", properties, [])
-    offer(path, interface, methods)
-    root.object_manager_emit_added(path)
-
-
-def offer(path, interface, methods):
-    for name, takes, gives, function in methods:
-        mockobject.objects[path].AddMethod(f"org.bluez.{interface}", name, takes, gives,
-                                           lambda _, *words, function=function: function(*words))
-
-
-def change(path, **properties):
-    target = mockobject.objects[path]
-    target.props[target.interface].update(properties)
-    signal = dbus.lowlevel.SignalMessage(path, dbus.PROPERTIES_IFACE, "PropertiesChanged")
-    signal.append(target.interface, properties, [], signature="sa{sv}as")
-    target.connection.send_message(signal)
 
 
 class Device:
@@ -70,6 +51,9 @@ class Device:
 
     def is_near(self):
         return not self.is_past("vanish") or self.is_past("back")
+
+    def is_heard(self):
+        return self.sensor.is_heard and self.is_near() and not self.connected
 
     def advertise(self, rssi):
         if self.path not in mockobject.objects:
@@ -174,7 +158,6 @@ class Adapter:
     def __init__(self, sensors, powered):
         self.devices = [Device(sensor, number) for number, sensor in enumerate(sensors, 1)]
         self.discoveries, self.ticks, self.ticked = 0, 0, time.monotonic()
-        mockobject.objects["/"].AddAdapter("hci0", "stand-in")
         offer(ADAPTER, "Adapter1", [("StartDiscovery", "", "", lambda: self.discover(1)),
                                     ("StopDiscovery", "", "", lambda: self.discover(-1)),
                                     ("SetDiscoveryFilter", "a{sv}", "", lambda _: None)])
@@ -190,7 +173,7 @@ class Adapter:
         self.ticks, before, self.ticked = self.ticks + 1, self.ticked, time.monotonic()
         for place, device in enumerate(self.devices):
             device.advance(min(self.ticked - before, 0.5))
-            if self.discoveries and self.ticks % 5 == 0 and device.is_near() and not device.connected:
+            if self.discoveries and self.ticks % 5 == 0 and device.is_heard():
                 device.advertise(-50 - 4 * place - self.ticks % 2)
         return True
 
@@ -198,7 +181,8 @@ class Adapter:
 def parse_sensor(word):
     kind, _, options = word.partition(":")
     pairs = (option.partition("=") for option in options.split(",") if option)
-    return make_sensor(kind, {name: float(number or 1) for name, _, number in pairs})
+    options = {name: float(number or 1) for name, _, number in pairs}
+    return Server(options) if kind == "server" else make_sensor(kind, options)
 
 
 def serve(address, words):
@@ -208,6 +192,7 @@ def serve(address, words):
     mockobject.objects["/"] = root
     root.AddTemplate("bluez5", {})
     if "--no-adapter" not in words:
+        root.AddAdapter("hci0", "stand-in")
         Adapter([parse_sensor(word) for word in words if not word.startswith("--")], "--off" not in words)
     loop = GLib.MainLoop()
     GLib.io_add_watch(sys.stdin.fileno(), GLib.PRIORITY_DEFAULT, GLib.IO_IN | GLib.IO_HUP, lambda *_: loop.quit())

@@ -20,7 +20,7 @@ class Denied(Exception):
 
 class Sensor:
     """The stand-in sets `notify(uuid, value)`, and calls `advance` as time passes."""
-    name, mtu, makers_data = "Lamp", 232, {}
+    name, mtu, makers_data, is_heard = "Lamp", 232, {}, True
     table = {standard(0x2A19): (standard(0x180F), ["read", "notify"])}  # Characteristic: its service and flags.
 
     def __init__(self, options):
