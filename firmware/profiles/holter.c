@@ -17,7 +17,7 @@
     PART(battery_lights, 0)                                                                                            \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \
-    PART(link, 4096)                                                                                                   \
+    PART(link, 3584)                                                                                                   \
     PART(update, 0)
 
 VK_PROFILE(holter, PARTS, .description = "three leads, respiration and motion, for days on a card", .has_button = true,
