@@ -142,7 +142,10 @@ static bool record(vk_foreign *job, const char *columns, double rate_hz, vk_erro
         return vk_foreign_record_numbers(job, columns, rate_hz, error);
     }
     if (vk_source_is_bluetooth(job->name)) return record_bluetooth(job, error);
-    return vk_source_open(&source, job->name, error) && record_device(&source, job, error);
+    if (vk_source_open(&source, job->name, error)) return record_device(&source, job, error);
+    if (!vk_source_is_port(job->name) || !strstr(error->text, "does not answer")) return false;
+    const vk_error silence = *error;
+    return vk_fail(error, "%s. For a board that prints numbers, give --columns", silence.text);
 }
 
 static int run(const vk_call *call) {

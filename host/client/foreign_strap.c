@@ -39,6 +39,8 @@ static void stop(vk_foreign *job, vk_peripheral *peripheral, const vk_strap *str
     if (strap->polar_refusal)
         vk_warn(&job->warnings, "%s: it refuses to send its ECG (error %d); update its firmware with Polar's app",
                 job->name, strap->polar_refusal);
+    else if (job->heard_us >= 0 && strap->offered & ~strap->heard & VK_STRAP_BIT(POLAR_DATA))
+        vk_warn(&job->warnings, "%s: none of its ECG came; disconnect it from any phone, and record again", job->name);
 }
 
 static const char *follow(vk_foreign *job, vk_peripheral *peripheral, vk_strap *strap) {

@@ -116,7 +116,7 @@ class Polar(Strap):
             numbers = range(self.next, self.next + self.samples)
             self.next, self.sent = numbers.stop, self.sent + 1
             frame = struct.pack("<BQB", 0, 599616000 * 10**9 + numbers[-1] * 10**9 // 130, 0)
-            frame += b"".join(ecg_uv(n / 130).to_bytes(3, "little", signed=True) for n in numbers)
+            frame += b"".join(ecg_uv(n % 104 / 130).to_bytes(3, "little", signed=True) for n in numbers)
             if self.sent != self.options.get("lose"):
                 self.notify(POLAR.format(0x82), frame)
 

@@ -55,8 +55,10 @@ class Server(Sensor):
 
     def take_advertisement(self, path):
         found = self.call(path, dbus.PROPERTIES_IFACE, "GetAll", "s", "org.bluez.LEAdvertisement1")
-        self.name, self.services, self.makers_data = found["LocalName"], found["ServiceUUIDs"], found["ManufacturerData"]
-        size = 3 + sum(4 if uuid.startswith("0000") else 18 for uuid in self.services) + 4 + len(self.makers_data[0xFFFF])
+        self.name, self.services = found["LocalName"], found["ServiceUUIDs"]
+        self.makers_data = found["ManufacturerData"]
+        size = 3 + sum(4 if uuid.startswith("0000") else 18 for uuid in self.services)
+        size += sum(4 + len(data) for data in self.makers_data.values())
         self.is_heard = found["Type"] == "peripheral" and size <= 31
 
     def advertised(self):

@@ -39,6 +39,7 @@ void vk_linux_offer_services(vk_linux_radio *radio);
 /* Tells the firmware of the subscriptions that BlueZ holds. */
 void vk_linux_renew_subscriptions(vk_linux_radio *radio);
 
-vk_status vk_linux_notify(void *radio, uint8_t which, const uint8_t *bytes, size_t size);
+/* The `send` of vk_radio. */
+vk_status vk_linux_notify(void *user, uint8_t which, const uint8_t *bytes, size_t size);
 
 #endif

@@ -39,7 +39,7 @@ class FailureTest(AirTest):
 
     def test_a_strap_that_vanishes_or_falls_silent(self):
         self.air("polar:vanish=2.5", "polar:silent=2.5", "strap:silent=0")
-        runs = [self.start("record", source, "--wait", 2, "--out", f"{source}.vkr") for source in (FIRST, SECOND, THIRD)]
+        runs = [self.start("record", name, "--wait", 2, "--out", f"{name}.vkr") for name in (FIRST, SECOND, THIRD)]
         lost, silent, mute = (self.finish(run, 1).stderr for run in runs)
         self.assertRegex(lost, "(?s)could not be stopped.*the link is lost.*keeps the")
         self.assertRegex(silent, "fallen silent.*keeps the")
@@ -75,7 +75,7 @@ class SourceTest(AirTest):
         samples = self.samples("a.vkr")
         self.assertEqual([n for n, value in enumerate(samples) if value is None], list(range(146, 219)))
         got = [(n, round(value * 1000)) for n, value in enumerate(samples) if value is not None]
-        self.assertTrue(any(all(uv == ecg_uv((n + shift) / 130) for n, uv in got) for shift in range(104)))
+        self.assertTrue(any(all(uv == ecg_uv((n + shift) % 104 / 130) for n, uv in got) for shift in range(104)))
 
     def test_standard_sensors_and_the_old_watch(self):
         self.air("strap", "oximeter", "thermometer", "old_watch:lasts=2", "polar:no_ecg")

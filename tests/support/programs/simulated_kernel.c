@@ -94,13 +94,14 @@ __attribute__((constructor)) static void boot(void) {
     static vk_patient patient;
     static vk_body body;
     static uint8_t cells[1 << 20];
+    const char *given_speed = getenv("SPEED"), *press_s = getenv("PRESS_S");
     const vk_profile *profile = vk_profile_find(getenv("PROFILE"));
     vk_patient_init(&patient, &(vk_patient_config){.seed = 1, .on_wrist = profile->on_wrist});
     body = vk_patient_body(&patient);
     vk_chips_init(&chips, profile, &(vk_chips_config){&body, vk_cells_in_array(cells), 0, 1U << VK_HARDWARE_CARD, 1});
     chips.wiring.time_passed = interrupt;
-    speed = strtod(getenv("SPEED"), NULL);
-    if (getenv("PRESS_S")) press_ns = (int64_t)(strtod(getenv("PRESS_S"), NULL) * 1e9);
+    speed = given_speed ? strtod(given_speed, NULL) : 1;
+    if (press_s) press_ns = (int64_t)(strtod(press_s, NULL) * 1e9);
     real_start_ns = real_ns();
     sem_init(&served, 0, 0);
     follow_pins();

@@ -48,6 +48,14 @@ class ServiceTest(AirTest):
         self.end(service)
         self.assertNotIn((self.folder / "live.vkr").read_bytes()[600:630], (self.folder / "memory.img").read_bytes())
 
+    def test_the_sixlead_has_a_file_for_its_flash_which_can_be_formatted(self):
+        service = self.serve("sixlead")
+        self.vitalkit("device", "port", "format", "--yes")
+        self.vitalkit("record", "port", "--seconds", 3, "--out", "live.vkr")
+        self.end(service)
+        self.assertEqual(self.stored("memory.img"), [(self.folder / "live.vkr").read_bytes()])
+        self.assertNotIn(None, self.samples("live.vkr"))
+
     def test_the_button_starts_a_recording_that_outlasts_a_crash_and_ends_with_the_service(self):
         service = self.serve("holter", PRESS_S="0.5")
         self.until(lambda: (self.json("device", "port", "status")["elapsed_s"] or 0) > 7)
