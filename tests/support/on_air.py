@@ -13,7 +13,7 @@ def side_by_side(_loader, suites, _pattern):
     """For a module's load_tests."""
     class Suite(unittest.TestSuite):
         def run(self, result, debug=False):
-            with ThreadPoolExecutor(6) as pool:
+            with ThreadPoolExecutor(self.countTestCases()) as pool:
                 list(pool.map(lambda test: test(result), self))
             return result
 
