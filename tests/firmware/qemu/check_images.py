@@ -38,8 +38,9 @@ class Images(unittest.TestCase):
             log = self.folder / source.stem
             log.touch()
             command = images.qemu(images.path_of(source.stem, ".elf"), images.budget_of(source.stem).core)
-            with subprocess.Popen([*command, "-d", "in_asm,int", "-D", str(log)], stderr=subprocess.DEVNULL) as qemu:
-                deadline = time.monotonic() + 60
+            command += ["-icount", "shift=8", "-d", "in_asm,int", "-D", str(log)]  # A slow core soon times out.
+            with subprocess.Popen(command, stderr=subprocess.DEVNULL) as qemu:
+                deadline = time.monotonic() + 20
                 while "IN: vk_part_fail" not in log.read_text() and time.monotonic() < deadline:
                     time.sleep(0.05)
                 qemu.kill()
