@@ -44,5 +44,5 @@ lint-pico: app-tools
 	@$(APP_TOOLS)/tsc --project $(PICO_BENCH)
 
 # The tests of the command against these images are among CTest's.
-test: $(if $(ONLY),$(if $(findstring rp2040,$(ONLY)),pico-bench),test-pico)
+test: $(if $(ONLY),$(if $(findstring rp2040,$(ONLY))$(findstring pico,$(ONLY)),pico-bench),test-pico)
 lint: $(if $(FILES),,lint-pico)
