@@ -6,7 +6,6 @@
 
 With --small, both are for the network of vk_af_init_small, in core/ecg/af_small_weights.c.
 """
-import argparse
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -16,9 +15,10 @@ import numpy as np
 
 import recurrent
 from af_clips import Person, draw_clip, read_person
+from c_tables import write_table
+from command_line import parser_for
 from native import ROOT, Library
 from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
-from trees import write_table
 
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
@@ -91,9 +91,7 @@ def validate(people: list[Person], small: bool) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--validate", action="store_true")
+    parser = parser_for(__doc__, validates=True)
     parser.add_argument("--small", action="store_true")
     arguments = parser.parse_args()
     people = [read_person(header) for name in DATABASES for header in sorted(arguments.data.glob(name + "/*.hea"))]

@@ -4,7 +4,6 @@
     training/apnea.py --data FOLDER              fits on everyone
     training/apnea.py --data FOLDER --validate   scores each person with one network that was fitted on others
 """
-import argparse
 import json
 import tempfile
 from dataclasses import dataclass
@@ -16,9 +15,10 @@ from scipy.ndimage import uniform_filter1d
 
 import recurrent
 import wfdb
+from c_tables import write_table
+from command_line import parser_for
 from native import ROOT, Library
 from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
-from trees import write_table
 
 WEIGHTS = ROOT / "core/sleep/apnea_weights.c"
 NETWORKS, UPDATES, BATCHES_AT_ONCE, FOLDS = 4, 300, 30, 4
@@ -115,10 +115,7 @@ def validate(nights: list[Night], probe: Library) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--validate", action="store_true")
-    arguments = parser.parse_args()
+    arguments = parser_for(__doc__, validates=True).parse_args()
     probe = detector(WEIGHTS)
     nights = [read_night(header, probe) for header in sorted(arguments.data.glob("apnea/*.hea"))]
     if arguments.validate:

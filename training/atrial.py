@@ -3,15 +3,16 @@
 
 They see only the strips of cinc2017, so every other database is a fair test of them.
 """
-import argparse
 from pathlib import Path
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
+from c_tables import write_table
+from command_line import parser_for
 from native import ROOT
 from rhythm_probe import Probe, read_strips
-from trees import c_trees, write_table
+from trees import c_trees
 
 BEATS, HOP = 16, 12
 UNEVEN_STEP, FEWEST_UNEVEN = 0.05, 5  # As in host/analysis/af.c.
@@ -43,8 +44,7 @@ def fit(measures: np.ndarray, labels: np.ndarray) -> HistGradientBoostingClassif
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
+    parser = parser_for(__doc__)
     write_table(ROOT / "host/analysis/atrial_trees.c", "training/atrial.py", "host/analysis/atrial.h",
                 c_trees("vk_atrial_trees", fit(*examples(parser.parse_args().data))))
 

@@ -1,12 +1,11 @@
 """Fits the beat detector's three networks and writes core/ecg/beat_networks.c.
 
-    /usr/bin/python3 training/beats.py --data FOLDER [--small] [--cross-validate]
+    /usr/bin/python3 training/beats.py --data FOLDER [--small] [--validate]
 
-FOLDER holds mitdb, svdb, ludb, qtdb, cinc2017, noise and hard. With --cross-validate it writes nothing, and scores each
+FOLDER holds mitdb, svdb, ludb, qtdb, cinc2017, noise and hard. With --validate it writes nothing, and scores each
 half of the people with networks fitted on the other half. With --small both are for the two networks of
 vk_beats_init_small, in core/ecg/beat_small_networks.c.
 """
-import argparse
 import json
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -20,8 +19,9 @@ from beats_clips import Clip, ClipMaker, Source, read_sources
 from beats_detector import LIKENESS, NOTHING, RHYTHM, SHAPE, Detector, counts_of
 from beats_noise import RATE_HZ, Noise
 from beats_strips import read_strips
+from c_tables import write_table
+from command_line import parser_for
 from native import ROOT
-from trees import write_table
 
 NAMES, HIDDEN = ("shape", "likeness", "rhythm"), ((48, 16), (32, 16), (16, 16))
 SMALL_HIDDEN = (16, 16)
@@ -123,14 +123,12 @@ def write(detector: Detector) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--cross-validate", action="store_true")
+    parser = parser_for(__doc__, validates=True)
     parser.add_argument("--effort", type=float, default=1, help="scales the numbers of clips and of updates")
     parser.add_argument("--small", action="store_true")
     arguments = parser.parse_args()
     sources = read_sources(arguments.data)
-    if arguments.cross_validate:
+    if arguments.validate:
         cross_validate(arguments.data, sources, arguments.effort, arguments.small)
     else:
         write(fit(arguments.data, sources, arguments.effort, arguments.small))

@@ -1,6 +1,5 @@
 """Model-labelled beats for the cinc2017 strips, which have none marked: thousands of further hearts, and the real
 artefacts of a hand-held sensor."""
-import csv
 from pathlib import Path
 from typing import Iterator
 
@@ -78,7 +77,7 @@ def _artefact(strip: Source) -> np.ndarray:
 
 def read_strips(detector: Detector, folder: Path) -> tuple[dict[str, list[Source]], np.ndarray]:
     """The strips as sources, the noisy sinus ones apart, and the artefacts of those end to end."""
-    classes = dict(csv.reader((folder / "labels.csv").read_text().split()))
+    classes = wfdb.read_labels(folder)
     strips = [strip for header in sorted(folder.glob("*.hea"))
               for strip in _labelled(detector, wfdb.read_record(header), classes[header.stem] == "N")]
     sinus = [(strip, _artefact(strip)) for strip in strips if classes[strip.person] == "N"]

@@ -1,5 +1,4 @@
 """Measures the figures of docs/leads.md with the built command: derived leads, the axis, and the reversal warning."""
-import argparse
 import json
 import subprocess
 import tempfile
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import wfdb
+from command_line import parser_for
 
 VITALKIT = Path(__file__).resolve().parent.parent / "build/vitalkit"
 DERIVED = ("III", "aVR", "aVL", "aVF")
@@ -45,9 +45,7 @@ def check_axes(data: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder that holds ptbxl and ludb")
-    data = parser.parse_args().data
+    data = parser_for(__doc__).parse_args().data
     check_axes(data)
     with tempfile.TemporaryDirectory() as folder:
         warnings: Counter[int] = Counter()

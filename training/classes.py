@@ -4,7 +4,6 @@
 
 --validate writes nothing: it scores each person with networks fitted on other people.
 """
-import argparse
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +15,9 @@ import network
 import wfdb
 from classes_examples import (CLASSES, UNLABELLED, Example, detect, examples, headers, read_leads, read_noises,
                               timing_example)
+from c_tables import c_array, c_float, write_table
+from command_line import parser_for
 from native import ROOT, Library
-from trees import c_array, c_float, write_table
 
 FOLDS = 5
 LEARNING_S = 300  # EC57 leaves them unscored.
@@ -160,10 +160,7 @@ def report(results: Iterator[tuple[str, Counter]]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--validate", action="store_true")
-    options = parser.parse_args()
+    options = parser_for(__doc__, validates=True).parse_args()
     noises = read_noises(options.data)
     found = [example for header in headers(options.data) for example in examples(header, noises)]
     timed = [timing_example(header) for header in [*headers(options.data), *sorted(options.data.glob("ltafdb/*.hea"))]]

@@ -4,7 +4,7 @@ from typing import Callable
 
 import numpy as np
 
-from trees import c_array
+from c_tables import c_array
 
 ONE, WEIGHT_ONE, LARGEST_WEIGHT = 256, 64, 127
 BATCH, LEARNING_RATE, DECAY = 512, 0.006, 0.02

@@ -53,7 +53,7 @@ def _initialiser(weights: np.ndarray) -> str:
 
 
 def fit(batches: Iterator[Batch], updates: int, random: np.random.Generator, count: int = UNITS) -> str:
-    """Adam, on weights that are rounded as the product's are. Returns the C initialiser of a network of `count` units."""
+    """Adam, on weights that are rounded as the product's are. Returns the C initialiser, with `count` units."""
     weights = random.normal(0, 0.12, (INPUTS + count, 2 * count + 2)).astype(np.float32)
     weights[0, :count] = np.linspace(-1.6, 0.8, count)  # Memories from long to short.
     mean, square = np.zeros_like(weights), np.zeros_like(weights)

@@ -1,5 +1,4 @@
 """The host's analysis of a lead, up to the pass that looks for AF, as the fitting scripts need it."""
-import csv
 import subprocess
 from pathlib import Path
 from typing import Iterator
@@ -39,6 +38,6 @@ class Probe:
 
 def read_strips(data: Path) -> Iterator[tuple[wfdb.Record, str]]:
     """The strips of cinc2017, each with its label: N, A, O or ~."""
-    for name, label in csv.reader((data / "cinc2017/labels.csv").read_text().split()):
+    for name, label in wfdb.read_labels(data / "cinc2017").items():
         if label in ("N", "A", "O", "~"):
             yield wfdb.read_record(data / f"cinc2017/{name}.hea"), label

@@ -4,15 +4,16 @@
     training/strip.py --data FOLDER              fits on every strip
     training/strip.py --data FOLDER --validate   scores each strip with trees that were fitted on others
 """
-import argparse
 from pathlib import Path
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
+from c_tables import write_table
+from command_line import parser_for
 from native import ROOT
 from rhythm_probe import Probe, read_strips
-from trees import c_trees, write_table
+from trees import c_trees
 
 SINUS, AF, OTHER, NOISY = range(4)
 FOLDS, FEWEST_BEATS = 5, 5
@@ -49,10 +50,7 @@ def validate(features: np.ndarray, truth: np.ndarray) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, required=True)
-    parser.add_argument("--validate", action="store_true")
-    arguments = parser.parse_args()
+    arguments = parser_for(__doc__, validates=True).parse_args()
     features, truth = describe(arguments.data)
     if arguments.validate:
         validate(features, truth)

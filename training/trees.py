@@ -2,30 +2,15 @@
 
 Four bytes a node: 60 trees of 16 leaves take 7.4 KB. At most 127 features, and 128 leaves a tree.
 """
-import textwrap
-from pathlib import Path
-from typing import Any, Iterable, Iterator
+from typing import Any, Iterator
 
 import numpy as np
+
+from c_tables import c_array, c_float
 
 LEAF, UNKNOWN_GOES_LEFT = 127, 128
 LARGEST_VALUE = 32766
 Node = tuple[int, int, int]
-
-
-def c_array(declaration: str, items: Iterable[str]) -> str:
-    lines = textwrap.wrap(" ".join(item + "," for item in items), 120, initial_indent="    ", subsequent_indent="    ")
-    return "\n".join([f"static const {declaration} = {{", *lines, "};\n"])
-
-
-def c_float(value: float) -> str:
-    return f"{float(value):.7e}f"
-
-
-def write_table(path: Path, script: str, header: str, *definitions: str) -> None:
-    """A generated C file: `script` made it, and `header` declares what it defines."""
-    opening = f'/* Made by {script}: do not edit. */\n/* clang-format off */\n#include "{header}"\n'
-    path.write_text("\n".join([opening, *definitions]))
 
 
 def _step(values: np.ndarray) -> float:

@@ -102,7 +102,7 @@ def marked_leads(record: wfdb.Record, database: str) -> list[tuple[np.ndarray, s
 
 def strips(data: Path) -> list[tuple[Path, bool]]:
     """Every strip of atrial fibrillation and a fifth of those of sinus rhythm, and whether each has P waves."""
-    labels = [line.split(",") for line in (data / "cinc2017/labels.csv").read_text().split()]
+    labels = wfdb.read_labels(data / "cinc2017").items()
     chosen = [row for row in labels if row[1] == "A"] + [row for row in labels if row[1] == "N"][::5]
     return [(data / "cinc2017" / f"{name}.hea", label == "N") for name, label in chosen]
 

@@ -3,7 +3,6 @@
 With --folds, it first cross-validates by person: for each fold it fits without those people, builds the command with
 that network, and measures on them. Each fit takes about two minutes.
 """
-import argparse
 import csv
 import subprocess
 import tempfile
@@ -11,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from trees import c_float, write_table
+from c_tables import c_float, write_table
+from command_line import parser_for
 from wave_examples import read_examples, read_marks, strips
 from wave_network import REACHES, WIDTH, Weights, fit
 
@@ -79,8 +79,7 @@ def cross_validate(data: Path, folds: list[list[str]], networks: list[Weights]) 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder that holds ludb, qtdb and cinc2017")
+    parser = parser_for(__doc__)
     parser.add_argument("--folds", type=int, default=0)
     arguments = parser.parse_args()
     examples = read_examples(arguments.data)

@@ -117,3 +117,9 @@ def read_annotations(header: Path, extension: str = "atr") -> Annotations:
         elif texts:
             texts[-1] = text
     return Annotations(np.array(samples) / read_rate(header), np.array(symbols, dtype="U1"), texts)
+
+
+def read_labels(folder: Path) -> dict[str, str]:
+    """The label of each record, from a labels.csv beside them: for cinc2017, N, A, O or ~."""
+    rows = [line.split(",") for line in (folder / "labels.csv").read_text().split()]
+    return {name: label for name, label in rows}

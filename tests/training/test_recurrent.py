@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from training import native, recurrent, trees
+from training import c_tables, native, recurrent
 
 LAG = 3
 RUNNER = """
@@ -32,8 +32,8 @@ class RecurrentTest(unittest.TestCase):
         network = recurrent.fit((example(random, recurrent.STREAMS) for _ in range(150)), 150, random)
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "network.c")
-            trees.write_table(source, "a test", "core/dsp/recurrent.h", f"const vk_recurrent network = {network};",
-                              RUNNER)
+            c_tables.write_table(source, "a test", "core/dsp/recurrent.h", f"const vk_recurrent network = {network};",
+                                 RUNNER)
             library = native.Library(source, "core/dsp/recurrent.c")
         inputs, _, truth, _ = example(random, 1)
         odds = np.empty((recurrent.STEPS, 2), np.int32)

@@ -1,6 +1,7 @@
 """An exported model scores in C as it does in scikit-learn."""
 import ctypes
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -8,15 +9,16 @@ from pathlib import Path
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
 
-from training import trees
-
 ROOT = Path(__file__).resolve().parents[2]
+sys.path.append(str(ROOT / "training"))  # Its scripts import one another by their plain names.
+import c_tables  # noqa: E402
+import trees  # noqa: E402
 
 
 def scores_in_c(model, features, score_count):
     with tempfile.TemporaryDirectory() as folder:
         table, library = Path(folder, "table.c"), Path(folder, "table.so")
-        trees.write_table(table, "a test", "core/dsp/trees.h", trees.c_trees("model", model))
+        c_tables.write_table(table, "a test", "core/dsp/trees.h", trees.c_trees("model", model))
         subprocess.run(["cc", "-shared", "-fPIC", "-I", ROOT, table, ROOT / "core/dsp/trees.c", "-o", library],
                        check=True)
         code = ctypes.CDLL(str(library))
