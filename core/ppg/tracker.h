@@ -8,8 +8,7 @@
 
 enum {
     VK_TRACKER_STEP_S = 2,
-    VK_TRACKER_HINDSIGHT = 12, /* Steps that it waits before it says what the rate was. */
-    VK_TRACKER_DELAY_S = 4 + VK_TRACKER_HINDSIGHT * VK_TRACKER_STEP_S
+    VK_TRACKER_HINDSIGHT = 12 /* Steps that it waits before it says what the rate was; half a window comes on top. */
 };
 
 /* The rate of the 8 s around a time. Events are a step apart, from 4 s on. */

@@ -16,6 +16,8 @@ enum {
     BEAT_S = 1            /* A beat's waves are over by then. */
 };
 
+/* A device's sensors start and stop a few samples apart, which loses nothing. */
+static const double sliver_s = 0.2;
 /* Of leads that read about equally well, II is the one that readers expect, and it shows P waves best. */
 static const double lead_ii_bonus = 1.25;
 
@@ -74,8 +76,13 @@ static void choose_leads(vk_beat_feed *feed, const vk_channel *const *leads, siz
     }
 }
 
+static bool is_edge_sliver(const findings *found, double end_s) {
+    const bool is_first = found->since_s == 0, is_last = end_s == found->results->recording->duration_s;
+    return found->quality != VK_ECG_NOISE && is_first != is_last && end_s - found->since_s < sliver_s;
+}
+
 static void close_episode(findings *found, double end_s) {
-    if (found->quality != VK_ECG_READABLE && end_s > found->since_s)
+    if (found->quality != VK_ECG_READABLE && end_s > found->since_s && !is_edge_sliver(found, end_s))
         vk_results_add_episode(found->results, "unreadable", vk_ecg_quality_name(found->quality), found->since_s,
                                end_s);
     if (found->quality == VK_ECG_NOISE) found->noise_s += end_s - found->since_s;

@@ -29,6 +29,14 @@ vk_spo2_curve vk_spo2_curve_of(vk_recording *recording) {
     return (vk_spo2_curve){0, 0, 0};
 }
 
+bool vk_has_own_spo2_curve(const vk_recording *recording) {
+    const char *text = vk_recording_fact(recording, "spo2_curve");
+    const vk_spo2_curve makers = VK_SPO2_MAKERS_CURVE;
+    vk_spo2_curve curve;
+    if (!text || !parse_curve(text, &curve) || (curve.a == 0 && curve.b == 0 && curve.c == 0)) return false;
+    return curve.a != makers.a || curve.b != makers.b || curve.c != makers.c;
+}
+
 vk_spo2 vk_spo2_start(vk_results *results) {
     const size_t count = (size_t)results->recording->duration_s + 1;
     return (vk_spo2){results, vk_gather_start(results, "spo2_pct", 1), .ratios = {results},
@@ -63,5 +71,8 @@ void vk_spo2_finish(vk_spo2 *spo2) {
         withdraw_saturations(spo2);
     }
     vk_gather_mean(&spo2->saturations, results, "ppg.spo2_pct", 1, reason);
-    if (spo2->saturations.count > 0) vk_results_set_number(results, "ppg.lowest_spo2_pct", spo2->saturations.lowest, 1);
+    if (spo2->saturations.count == 0) return;
+    vk_results_set_number(results, "ppg.lowest_spo2_pct", spo2->saturations.lowest, 1);
+    vk_results_set_number(results, "ppg.spo2_readable_pct",
+                          100 * spo2->saturations.covered_s / results->recording->duration_s, 1);
 }

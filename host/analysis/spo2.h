@@ -15,6 +15,8 @@ typedef struct {
 
 /* The recording's own curve; else all zero, which stands for the maker's. */
 vk_spo2_curve vk_spo2_curve_of(vk_recording *recording);
+/* False for the maker's, which a device stores until it has been calibrated. */
+bool vk_has_own_spo2_curve(const vk_recording *recording);
 
 vk_spo2 vk_spo2_start(vk_results *results);
 

@@ -2,9 +2,10 @@
 #include <math.h>
 
 #include "host/analysis/pulse.h"
+#include "host/analysis/spo2.h"
 #include "host/report/sentences.h"
 
-enum { NOTABLE_PER_H = 5, LOW_SPO2_PCT = 90 };
+enum { NOTABLE_PER_H = 5, LOW_SPO2_PCT = 90, MOSTLY_PCT = 80 };
 
 static const double LEAST_EXPLAINED = 0.1; /* Of the variance, by a cosine whose peak is worth naming. */
 
@@ -32,13 +33,24 @@ static void find_pulse(vk_author *author) {
     vk_find_episodes(author, "Pulse and ECG", "rate_disagreement", "The two rates disagree", "episode");
 }
 
+static void add_lowest(vk_author *author, const char *key, double mean_pct) {
+    if (round(figure(author, key)) < round(mean_pct))
+        vk_add(author, ", at its lowest %.0f %%", round(figure(author, key)));
+}
+
+/* A mean of a part of the time must not pass for one of the whole. */
+static void add_coverage(vk_author *author, const char *key) {
+    if (figure(author, key) < MOSTLY_PCT)
+        vk_add(author, " It could be read for %s of the time.", vk_say_share(figure(author, key)).text);
+}
+
 static void find_oxygen(vk_author *author) {
     if (!vk_results_have(author->results, VK_KIND_RED) || !vk_begin_figure(author, "Oxygen", "ppg.spo2_pct")) return;
     vk_add(author, "SpO2 about %.0f %%", figure(author, "ppg.spo2_pct"));
-    if (!isnan(figure(author, "ppg.lowest_spo2_pct")))
-        vk_add(author, ", at its lowest %.0f %%", figure(author, "ppg.lowest_spo2_pct"));
+    add_lowest(author, "ppg.lowest_spo2_pct", figure(author, "ppg.spo2_pct"));
     vk_add(author, ", by %s curve.",
-           vk_recording_fact(author->results->recording, "spo2_curve") ? "the device's own" : "an uncalibrated");
+           vk_has_own_spo2_curve(author->results->recording) ? "the device's own" : "an uncalibrated");
+    add_coverage(author, "ppg.spo2_readable_pct");
     mark_if(author, figure(author, "ppg.spo2_pct") < LOW_SPO2_PCT);
 }
 
@@ -46,8 +58,7 @@ static void find_oximetry(vk_author *author) {
     if (!vk_results_have(author->results, VK_KIND_SPO2) || !vk_begin_figure(author, "Oximetry", "oximetry.mean_pct"))
         return;
     vk_add(author, "SpO2 %.1f %% on average", figure(author, "oximetry.mean_pct"));
-    if (!isnan(figure(author, "oximetry.lowest_pct")))
-        vk_add(author, ", at its lowest %.0f %%", figure(author, "oximetry.lowest_pct"));
+    add_lowest(author, "oximetry.lowest_pct", figure(author, "oximetry.mean_pct"));
     if (figure(author, "oximetry.below_90_s") > 0)
         vk_add(author, "; below 90 %% for %s", vk_say_duration(figure(author, "oximetry.below_90_s")).text);
     vk_add(author, ".");
@@ -79,8 +90,13 @@ static void find_breathing(vk_author *author) {
     if (!vk_results_have(author->results, VK_KIND_RESPIRATION) && isnan(figure(author, "breathing.rate_bpm"))) return;
     if (vk_begin_figure(author, "Breathing", "breathing.rate_bpm")) {
         vk_add(author, "%.0f breaths a minute on average", figure(author, "breathing.rate_bpm"));
+        if (figure(author, "breathing.pauses") > 0) vk_add(author, ", pauses included");
         if (source && source->text) vk_add(author, " (from %s)", source->text);
         vk_add(author, ".");
+        if (author->results->breath_count == 0 && author->results->recording->duration_s <= VK_BRIEF_S)
+            vk_add(author, " This is a rough guide: few breaths show in the heartbeats of so short a recording.");
+        else
+            add_coverage(author, "breathing.readable_pct");
     }
     vk_find_episodes(author, "Breathing pauses", "breathing_pause", "No breath seen", "pause");
 }
@@ -88,9 +104,9 @@ static void find_breathing(vk_author *author) {
 static void find_pressure(vk_author *author) {
     if (author->results->cuff_count == 0 || !vk_begin_figure(author, "Blood pressure", "pressure.systolic_mmhg"))
         return;
-    vk_add(author, "Experimental: systolic about %.0f mmHg, estimated from the pulse's arrival and %s.",
+    vk_add(author, "Experimental: systolic about %.0f mmHg on average, estimated from the pulse's arrival and %s.",
            figure(author, "pressure.systolic_mmhg"),
-           vk_say_count((double)author->results->cuff_count, "cuff reading").text);
+           vk_say_count(figure(author, "pressure.cuff_readings"), "cuff reading").text);
 }
 
 static void find_motion(vk_author *author) {

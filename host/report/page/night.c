@@ -36,7 +36,8 @@ static vk_range saturation_scale(vk_curve lowest) {
 
 void vk_put_saturation(const vk_page *page, const char *trend) {
     const vk_curve means = vk_trend_curve(page->results, trend);
-    const vk_curve lowest = vk_trend_curve(page->results, "lowest_spo2_pct");
+    const bool is_continuous = vk_knows(page, "oximetry.valid_s");
+    const vk_curve lowest = is_continuous ? vk_trend_curve(page->results, "lowest_spo2_pct") : (vk_curve){.step = 1};
     if (isnan(vk_curve_range(means).low)) return;
     const vk_words step = vk_say(" · pale: the lowest in each %s", vk_say_duration(page->results->step_s).text);
     const vk_words detail = vk_say("%%%s · dashed: 90 %%", lowest.values ? step.text : "");
@@ -95,12 +96,19 @@ static void put_desaturations_by_hour(const vk_page *page) {
 }
 
 void vk_put_night(const vk_page *page) {
-    static const vk_listed figures[] = {
-        {"oximetry.mean_pct", "Mean SpO₂", "%"},           {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
-        {"oximetry.below_90_pct", "Time below 90 %", "%"}, {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
-        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"}, {"ppg.pulse_rate_bpm", "Mean pulse", "bpm"},
-        {"sleep.apnea_minutes", "Apnoea pattern", "min"},  {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
-        {"sleep.judged_h", "Heart judged", "h"},           {0},
+    const char *mean =
+        vk_results_have(page->results, VK_KIND_SPO2) || !has_oximetry(page) ? "oximetry.mean_pct" : "ppg.spo2_pct";
+    const vk_listed figures[] = {
+        {mean, "Mean SpO₂", "%"},
+        {"oximetry.lowest_pct", "Lowest SpO₂", "%"},
+        {"oximetry.below_90_pct", "Time below 90 %", "%"},
+        {"oximetry.odi3_per_h", "Dips of 3 %", "an hour"},
+        {"oximetry.odi4_per_h", "Dips of 4 %", "an hour"},
+        {"ppg.pulse_rate_bpm", "Mean pulse", "bpm"},
+        {"sleep.apnea_minutes", "Apnoea pattern", "min"},
+        {"sleep.apnea_index_per_h", "Apnoea index", "min an hour"},
+        {"sleep.judged_h", "Heart judged", "h"},
+        {0},
     };
     const vk_results *results = page->results;
     const bool is_night = vk_is_night(page), has_apnea = vk_knows(page, "sleep.apnea_minutes");

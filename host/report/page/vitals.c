@@ -36,8 +36,8 @@ static double steadiest_s(const vk_moment *marks, size_t count, double span_s) {
 }
 
 /* A sample of a signal as it was recorded, with a dot at each pulse or breath. */
-static void put_wave(const vk_page *page, const vk_channel *channel, const vk_moment *marks, size_t mark_count,
-                     double span_s) {
+static void put_wave(const vk_page *page, const char *title, const vk_channel *channel, const vk_moment *marks,
+                     size_t mark_count, double span_s) {
     span_s = fmin(span_s, page->recording->duration_s);
     const double from_s = fmin(steadiest_s(marks, mark_count, span_s), page->recording->duration_s - span_s);
     const double first = floor(vk_channel_sample(channel, from_s)), step_s = 1 / vk_channel_true_rate(channel);
@@ -49,15 +49,12 @@ static void put_wave(const vk_page *page, const vk_channel *channel, const vk_mo
     const vk_curve wave = {values, count, 0, step_s};
     const vk_range range = vk_range_at_least(vk_curve_range(wave), 1);
     const double margin = (range.high - range.low) / 10;
-    const vk_words detail = vk_say("as recorded, height not calibrated · seconds from %s%s",
+    const bool is_light = channel->kind == VK_KIND_INFRARED || channel->kind == VK_KIND_RED;
+    const vk_words detail = vk_say("%s as recorded%s · seconds from %s%s", channel->name,
+                                   is_light ? ", in which a pulse dims the light" : "",
                                    vk_say_time(page->recording, from_s).text, mark_count ? " · dots: counted" : "");
-    vk_chart chart = {page,
-                      channel->name,
-                      detail.text,
-                      "bare",
-                      VK_AXIS_NUMBER,
-                      {0, span_s},
-                      {range.low - margin, range.high + margin}};
+    vk_chart chart = {
+        page, title, detail.text, "bare", VK_AXIS_NUMBER, {0, span_s}, {range.low - margin, range.high + margin}};
     if (!isnan(range.low)) {
         vk_chart_begin(&chart);
         vk_chart_line(&chart, "grey", wave);
@@ -90,9 +87,10 @@ void vk_put_pulse(const vk_page *page) {
     static const vk_listed figures[] = {
         {"ppg.pulse_rate_bpm", "Pulse rate", "bpm"},
         {"ppg.perfusion_pct", "Perfusion index", "%"},
-        {"ppg.readable_pct", "Readable", "%"},
+        {"ppg.readable_pct", "Pulse readable", "%"},
         {"ppg.spo2_pct", "SpO₂", "%"},
         {"ppg.lowest_spo2_pct", "Lowest SpO₂", "%"},
+        {"ppg.spo2_readable_pct", "SpO₂ readable", "%"},
         {"ppg.ratio", "Ratio R", ""},
         {0},
     };
@@ -105,7 +103,7 @@ void vk_put_pulse(const vk_page *page) {
         (vk_results_have(page->results, VK_KIND_SPO2) || !vk_knows(page, "oximetry.lowest_pct")))
         vk_put_saturation(page, "spo2_pct");
     vk_put_lanes(page, "Doubtful stretches", VK_OF_PULSE);
-    if (light) put_wave(page, light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
+    if (light) put_wave(page, "Pulse wave", light, page->results->pulses, page->results->pulse_count, PULSE_WAVE_S);
     if (vk_knows(page, "ppg.spo2_pct"))
         vk_put_note(page, "SpO₂ is read from R on a curve, which has to be calibrated for each optical design.");
     vk_end_section(page);
@@ -135,7 +133,7 @@ void vk_put_pressure(const vk_page *page) {
     if (!vk_knows(page, "pressure.arrival_ms") && page->results->cuff_count == 0) return;
     vk_begin_section(page, "pressure", "Blood pressure (experimental)");
     vk_put_note(page, "Estimated from the time that a pulse takes to arrive, and only as a change from a cuff reading. "
-                      "It does not replace a cuff.");
+                      "On real patients it has done no better than repeating that reading.");
     vk_put_figures(page, figures);
     put_systolic(page);
     vk_put_trend(page, "arrival_ms", "Pulse arrival", "ms after the heartbeat", "grey", LEAST_SPAN_MS);
@@ -143,17 +141,17 @@ void vk_put_pressure(const vk_page *page) {
 }
 
 void vk_put_breathing(const vk_page *page) {
-    static const vk_listed figures[] = {{"breathing.rate_bpm", "Breathing rate", "a minute"},
-                                        {"breathing.source", "Taken from", ""},
-                                        {"breathing.pauses", "Pauses", ""},
-                                        {0}};
+    static const vk_listed figures[] = {
+        {"breathing.rate_bpm", "Breathing rate", "a minute"}, {"breathing.source", "Taken from", ""},
+        {"breathing.readable_pct", "Readable", "%"},          {"breathing.pauses", "Pauses", ""},
+        {"breathing.longest_pause_s", "Longest pause", "s"},  {0}};
     const vk_channel *chest = vk_recording_find(page->recording, VK_KIND_RESPIRATION, NULL);
     if (!chest && !vk_knows(page, "breathing.rate_bpm")) return;
     vk_begin_section(page, "breathing", "Breathing");
     vk_put_figures(page, figures);
     vk_put_trend(page, "breath_rate_bpm", "Breathing rate", "a minute", "blue", LEAST_SPAN_BREATHS);
     vk_put_lanes(page, "Episodes", VK_OF_BREATHING);
-    if (chest) put_wave(page, chest, page->results->breaths, page->results->breath_count, BREATH_WAVE_S);
+    if (chest) put_wave(page, "Breaths", chest, page->results->breaths, page->results->breath_count, BREATH_WAVE_S);
     vk_end_section(page);
 }
 

@@ -72,6 +72,19 @@ static void a_lead_off_mark_becomes_an_episode_without_beats(void **state) {
     assert_true(next->time_s > 20 && next->time_s < 21.2 && next->follows_gap);
 }
 
+static void a_sliver_at_either_end_is_no_episode(void **state) {
+    (void)state;
+    record_lead_ii(250);
+    recording.duration_s = SECONDS + 0.05;
+    analyse();
+    assert_all_found(1, 0.004);
+    vk_results_free(&results);
+    recording.duration_s = SECONDS + 1;
+    analyse();
+    assert_int_equal(results.episode_count, 1);
+    assert_string_equal(results.episodes[0].reason, "missing");
+}
+
 static void a_long_silence_is_flat_from_its_beginning(void **state) {
     (void)state;
     static const vk_patient_phase phases[] = {{.seconds = 5}, {.rhythm = VK_PATIENT_ASYSTOLE}};
@@ -157,6 +170,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(times_are_true_when_the_clock_is_off, clean_up),
         cmocka_unit_test_teardown(a_lead_off_mark_becomes_an_episode_without_beats, clean_up),
+        cmocka_unit_test_teardown(a_sliver_at_either_end_is_no_episode, clean_up),
         cmocka_unit_test_teardown(a_long_silence_is_flat_from_its_beginning, clean_up),
         cmocka_unit_test_teardown(leads_of_different_rates_stand_in_for_each_other, clean_up),
         cmocka_unit_test_teardown(of_twelve_leads_the_one_that_works_is_found, clean_up),

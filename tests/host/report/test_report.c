@@ -53,7 +53,8 @@ static char *page_of(vk_results *results) {
 }
 
 static vk_recording recorded(double seconds, const patient_channel *channels, size_t count) {
-    static const vk_patient_phase script[] = {{.seconds = 70}, {.seconds = 30, .ectopy = "V", .ectopy_every = 1}, {0}};
+    static const vk_patient_phase script[] = {
+        {.seconds = 70}, {.seconds = 30, .ectopy = "V", .ectopy_every = 1}, {.seconds = 0}};
     vk_patient *patient = patient_new(&(vk_patient_config){.seed = 1, VK_PATIENT_SCRIPT(script)});
     const vk_recording recording = patient_recording(patient, seconds, channels, count);
     free(patient);
@@ -185,6 +186,7 @@ static void the_other_signals_get_sections_and_reasons(void **state) {
     for (size_t i = 0; i < VK_COUNT(keys); i++) vk_results_set_number(&results, keys[i], 33, 0);
     for (size_t i = 0; i < VK_COUNT(trends); i++)
         fill(vk_results_add_trend(&results, trends[i], 1), results.row_count, 33);
+    vk_results_set_number(&results, "pressure.cuff_readings", 1, 0);
     vk_results_set_unknown(&results, "ppg.spo2_pct", "the finger moved");
     vk_results_set_unknown(&results, "ppg.ratio", "the finger moved");
     vk_results_add_episode(&results, "walking", NULL, 600, 1200);
@@ -201,6 +203,30 @@ static void the_other_signals_get_sections_and_reasons(void **state) {
     for (size_t i = 0; i < VK_COUNT(parts); i++) assert_has(page, parts[i]);
     assert_lacks(page, "id=\"strips\"");
     free(page);
+}
+
+static void oxygen_is_hedged_by_its_curve_and_its_coverage(void **state) {
+    (void)state;
+    static const patient_channel channels[] = {{VK_BODY_RED, 50}, {VK_BODY_INFRARED, 50}};
+    static const char *const cases[][2] = {
+        {"-45.060,30.354,94.845", "by an uncalibrated curve. It could be read for 25.0 % of the time."},
+        {"1,nan", "by an uncalibrated curve."},
+        {"0,-17,104", "s own curve."}};
+    for (size_t i = 0; i < VK_COUNT(cases); i++) {
+        vk_recording recording = recorded(20, channels, VK_COUNT(channels));
+        vk_recording_add_fact(&recording, "spo2_curve", cases[i][0]);
+        vk_results results;
+        vk_results_init(&results, &recording, 1);
+        vk_results_set_number(&results, "ppg.spo2_pct", 97.2, 1);
+        vk_results_set_number(&results, "ppg.lowest_spo2_pct", 96.9, 1);
+        vk_results_set_number(&results, "ppg.spo2_readable_pct", 25, 1);
+        vk_results_set_number(&results, "breathing.rate_bpm", 14, 1);
+        char *page = page_of(&results);
+        assert_has(page, cases[i][1]);
+        assert_has(page, "14 breaths a minute on average. This is a rough guide");
+        assert_lacks(page, "at its lowest");
+        free(page);
+    }
 }
 
 static void a_night_leads_with_its_page(void **state) {
@@ -237,6 +263,7 @@ int main(void) {
         cmocka_unit_test(a_millivolt_is_drawn_10_mm_high_and_a_second_25_mm_wide),
         cmocka_unit_test(findings_in_strong_motion_are_marked),
         cmocka_unit_test(the_other_signals_get_sections_and_reasons),
+        cmocka_unit_test(oxygen_is_hedged_by_its_curve_and_its_coverage),
         cmocka_unit_test(a_night_leads_with_its_page),
         cmocka_unit_test(next_to_nothing_still_makes_a_page),
     };
