@@ -31,10 +31,11 @@ typedef struct {
 
 typedef struct vk_beat_lead vk_beat_lead;
 
-/* What the detector and its small form differ in. That one has no second look, and so no functions here. */
+/* What the detector and its small form differ in. That one has no second look, and so lacks the last two. */
 typedef struct {
     const vk_network *networks;
     size_t lead_size;
+    int32_t (*percent)(int32_t score); /* From log odds to a chance. */
     void (*remember)(vk_beat_lead *lead, const vk_beat_peak *peak, const int16_t *traits);
     void (*look_again)(const vk_beat_lead *lead, const vk_beat_peak *peak, vk_beat_vote *vote);
 } vk_beat_judges;

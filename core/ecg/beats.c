@@ -60,14 +60,17 @@ static vk_status init(vk_beats *beats, const vk_beats_config *config, const vk_b
     return VK_OK;
 }
 
+static int32_t exact_percent(int32_t score) { return vk_round(100 * vk_logistic((float)score / VK_ONE)); }
+static int32_t rough_percent(int32_t score) { return 100 * vk_beat_chance(score) / VK_ONE; }
+
 vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config) {
-    static const vk_beat_judges judges = {vk_beat_networks, sizeof(vk_beats_lead), vk_likeness_remember,
+    static const vk_beat_judges judges = {vk_beat_networks, sizeof(vk_beats_lead), exact_percent, vk_likeness_remember,
                                           vk_likeness_judge};
     return init(beats, config, &judges);
 }
 
 vk_status vk_beats_init_small(vk_beats *beats, const vk_beats_config *config) {
-    static const vk_beat_judges judges = {.networks = vk_beat_small_networks, .lead_size = VK_BEATS_SMALL_LEAD_BYTES};
+    static const vk_beat_judges judges = {vk_beat_small_networks, VK_BEATS_SMALL_LEAD_BYTES, .percent = rough_percent};
     return init(beats, config, &judges);
 }
 
@@ -149,7 +152,7 @@ static void report_beat(detector *d, const vk_beat_candidate *beat, int32_t scor
                               .time_us = time_us,
                               .follows_gap = d->follows_gap,
                               .lead = d->best_lead,
-                              .confidence_pct = (uint8_t)vk_round(100 * vk_logistic((float)score / VK_ONE)),
+                              .confidence_pct = (uint8_t)d->judges->percent(score),
                               .noise_pct = noise_pct(beat->vote.clearance)});
     d->last_beat_us = time_us;
     d->follows_gap = false;

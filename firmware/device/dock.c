@@ -10,7 +10,7 @@
 enum { IDLE, CHOOSING, LOOKING_FOR_PULSE, READING, DELETING };
 
 /* Its program waits for exactly so many lines. Those for which there is no value say nan. */
-enum { TEMPERATURES_ALONE = 1440, TEMPERATURES_WITH_PULSE = 960, PULSE_READINGS = 72 };
+enum { TEMPERATURES_ALONE = 1440, TEMPERATURES_WITH_PULSE = 960, PULSE_READINGS = 72, LONGEST_WITH_PULSE_S = 49 * 3600 };
 enum { TEMPERATURES, PULSE_RATES, SATURATIONS, SERIES };
 enum { MILLIONTHS = 1000000, DECIMALS = 6 };
 
@@ -142,7 +142,14 @@ static vk_status choose_recording(vk_dock_part *dock, vk_store *store) {
         longest = entry.size;
         dock->id = id;
     }
-    begin_series(dock, LOOKING_FOR_PULSE, PULSE_RATES);
+    /* The reader takes pulse and oxygen only with 48 h of temperatures, and a longer recording must lose none. */
+    vk_record_progress progress = {0};
+    if (dock->id && vk_store_summarise(store, dock->id, &progress) == VK_BUSY) return VK_BUSY;
+    dock->has_pulse = false;
+    if (progress.time_us > LONGEST_WITH_PULSE_S * VK_US_PER_S)
+        begin_series(dock, READING, TEMPERATURES);
+    else
+        begin_series(dock, LOOKING_FOR_PULSE, PULSE_RATES);
     return VK_OK;
 }
 

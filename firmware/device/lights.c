@@ -17,11 +17,19 @@ static pattern pattern_for(const vk_device *device) {
     return device->state == VK_DEVICE_IDLE && device->vitals[VK_VITAL_WORN] != 0 ? ON : DARK;
 }
 
-static vk_pin colour_for(const vk_part *part) {
-    const int32_t charge = part->device->vitals[VK_VITAL_BATTERY];
-    if (part->fitting->type != &vk_battery_lights_type || part->device->full) return VK_PIN_LED_GREEN;
-    if (charge >= GREEN_PCT * 1000) return VK_PIN_LED_GREEN;
+typedef struct {
+    vk_pin (*choose)(const vk_device *device);
+} colours;
+
+static vk_pin colour_of_charge(const vk_device *device) {
+    const int32_t charge = device->vitals[VK_VITAL_BATTERY];
+    if (device->full || charge >= GREEN_PCT * 1000) return VK_PIN_LED_GREEN;
     return charge >= AMBER_PCT * 1000 ? VK_PIN_LED_AMBER : VK_PIN_LED_RED;
+}
+
+static vk_pin colour_for(const vk_part *part) {
+    const colours *several = part->fitting->type->methods;
+    return several ? several->choose(part->device) : VK_PIN_LED_GREEN;
 }
 
 static int64_t step(vk_part *part) {
@@ -42,5 +50,7 @@ static int64_t step(vk_part *part) {
 
 static void init(vk_part *part) { ((vk_light_part *)part)->lit = VK_NO_PIN; }
 
+static const colours by_charge = {colour_of_charge};
+
 const vk_part_type vk_light_type = {.init = init, .step = step};
-const vk_part_type vk_battery_lights_type = {.init = init, .step = step};
+const vk_part_type vk_battery_lights_type = {.init = init, .step = step, .methods = &by_charge};

@@ -41,6 +41,7 @@ bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting);
         vk_device device;                                                                                              \
         LIST(VK_PART_MEMORY)                                                                                           \
     } profile_memory;                                                                                                  \
+    _Static_assert(sizeof(profile_memory) <= UINT16_MAX, "a device has less than 64 KB"); \
     static const vk_fitting fittings[] = {LIST(VK_PART_FITTING)};                                                      \
     const vk_profile vk_##profile##_profile = {.name = #profile,                                                       \
                                                .parts = fittings,                                                      \

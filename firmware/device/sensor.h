@@ -7,7 +7,7 @@
 
 typedef struct vk_sensor vk_sensor;
 
-enum { VK_BATCH_VALUES = 60 };
+enum { VK_BATCH_VALUES = 52 };
 
 /* Frames on their way from a driver to the feed. */
 typedef struct {

@@ -77,7 +77,7 @@ static void keep_fact(vk_device *device, const char *key, const char *value, int
 
 static void keep_battery(vk_device *device, const char *key, int64_t time_us) {
     char percent[VK_DECIMAL_BYTES];
-    if (device->vitals[VK_VITAL_BATTERY] == VK_MISSING) return;
+    if (vk_profile_of(device)->spot || device->vitals[VK_VITAL_BATTERY] == VK_MISSING) return;
     vk_decimal_write(percent, (device->vitals[VK_VITAL_BATTERY] + 500) / 1000);
     keep_fact(device, key, percent, time_us);
 }

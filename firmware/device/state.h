@@ -37,7 +37,7 @@ typedef enum {
 const char *vk_device_state_name(vk_device_state state);
 const char *vk_end_name(vk_end end);
 
-enum { VK_MOST_STREAMS = 4, VK_MOST_FACTS = 5, VK_EVENT_BUFFER_BYTES = 256, VK_UNLOGGED_ERRORS = 3 };
+enum { VK_MOST_STREAMS = 4, VK_MOST_FACTS = 5, VK_EVENT_BUFFER_BYTES = 224, VK_UNLOGGED_ERRORS = 3 };
 
 /* What a recording needs, besides the settings and itself, to go on after a loss of power. */
 typedef struct {

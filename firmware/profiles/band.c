@@ -6,8 +6,8 @@
 static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3, 14)}, .conversions = 16, .batch = 50};
 
 #define PARTS(PART)                                                                                                    \
-    PART(max30102, VK_FEED_ROOM(2, 256), .waits_for_finger = true)                                                     \
-    PART(adc_ecg, VK_FEED_ROOM(1, 256), .details = &front_end)                                                         \
+    PART(max30102, VK_FEED_ROOM(2, 208), .waits_for_finger = true)                                                     \
+    PART(adc_ecg, VK_FEED_ROOM(1, 224), .details = &front_end)                                                         \
     PART(hdc2010, VK_FEED_ROOM(2, 56), .always = true, .every_s = 1)                                                   \
     PART(mpu9250, 0, .always = true)                                                                                   \
     PART(max17048, 0, .always = true, .every_s = 30)                                                                   \
@@ -15,7 +15,7 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
     PART(small_rhythm, 0)                                                                                              \
     PART(pulse, 0)                                                                                                     \
     PART(motion, 0)                                                                                                    \
-    PART(flash, 128 + 1024)                                                                                            \
+    PART(flash, 128 + 896)                                                                                            \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \

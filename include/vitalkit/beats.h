@@ -72,7 +72,7 @@ vk_status vk_beats_init(vk_beats *beats, const vk_beats_config *config);
 
 /* In its place, for a processor with little memory: the same detector with smaller networks, and without comparing a
  * beat with earlier ones. It misses a few more in noise. `leads` needs only so many bytes for each lead. */
-enum { VK_BEATS_SMALL_LEAD_BYTES = 1616 };
+enum { VK_BEATS_SMALL_LEAD_BYTES = 1600 };
 vk_status vk_beats_init_small(vk_beats *beats, const vk_beats_config *config);
 
 /* `count` frames of one sample for each lead, VK_MISSING where one was lost. The size of the pieces never changes

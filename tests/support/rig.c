@@ -31,7 +31,7 @@ static const vk_profile *with_listener(rig *r, const vk_profile *profile) {
     static const vk_part_type listener = {.notice = listen};
     r->profile = *profile;
     r->profile.parts = memcpy(r->parts, profile->parts, profile->part_count * sizeof *r->parts);
-    r->parts[r->profile.part_count++] = (vk_fitting){.type = &listener, .at = (uint32_t)profile->memory_size};
+    r->parts[r->profile.part_count++] = (vk_fitting){.type = &listener, .at = (uint16_t)profile->memory_size};
     r->profile.memory_size += sizeof(vk_part);
     for (size_t i = 0; i < VK_VITALS; i++) r->results[i] = VK_MISSING;
     return &r->profile;

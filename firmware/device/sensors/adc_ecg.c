@@ -31,14 +31,15 @@ static void add_samples(vk_batch *batch, const vk_adc_batch *taken) {
 }
 
 static vk_status read(vk_sensor *sensor, vk_batch *batch) {
-    vk_device *device = sensor->part.device;
-    const vk_adc *adc = &device->port->adc;
-    for (vk_adc_batch taken; adc->take(adc->user, &taken);) {
-        vk_batch_flush(batch);
-        vk_feed_set_channels_off(device, &sensor->feed, vk_device_pin(device, VK_PIN_LEAD_OFF));
-        add_samples(batch, &taken);
-    }
+    const vk_adc *adc = &sensor->part.device->port->adc;
+    for (vk_adc_batch taken; adc->take(adc->user, &taken);) add_samples(batch, &taken);
     return VK_OK;
+}
+
+static vk_status read_with_lead_off(vk_sensor *sensor, vk_batch *batch) {
+    vk_device *device = sensor->part.device;
+    vk_feed_set_channels_off(device, &sensor->feed, vk_device_pin(device, VK_PIN_LEAD_OFF));
+    return read(sensor, batch);
 }
 
 static void stop(vk_sensor *sensor) {
@@ -48,11 +49,13 @@ static void stop(vk_sensor *sensor) {
 
 static void notice(vk_sensor *sensor, const vk_notice *news) {
     vk_device *device = sensor->part.device;
-    if (news->kind == VK_NOTICE_FEED_OPENS && news->feed == &sensor->feed && vk_profile_of(device)->on_wrist)
+    if (news->kind == VK_NOTICE_FEED_OPENS && news->feed == &sensor->feed)
         vk_session_keep_setting(device, VK_SET_WRIST);
 }
 
 static const vk_sensor_methods methods = {configure, start, read, stop, notice, VK_ECG_SENSOR};
+static const vk_sensor_methods ad8232_methods = {configure, start, read_with_lead_off, stop, NULL, VK_ECG_SENSOR};
 
 const vk_part_type vk_adc_ecg_type = {VK_HARDWARE_ADC, VK_PROGRESS_ECG_FAILED, VK_SETTING(ECG_1) | VK_SETTING(WRIST),
                                       VK_SENSOR(&methods)};
+const vk_part_type vk_ad8232_type = {VK_HARDWARE_ADC, VK_PROGRESS_ECG_FAILED, VK_SETTING(ECG_1), VK_SENSOR(&ad8232_methods)};

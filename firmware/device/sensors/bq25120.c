@@ -29,7 +29,7 @@ static vk_status measure(vk_probe *probe, bool afresh, int32_t *frame) {
     if (status != VK_BUSY) vk_device_set_pin(device, VK_PIN_CHARGER_CD, false);
     if (status != VK_OK) return status;
     const int32_t millivolts = reading.has_millivolts ? reading.millivolts : UNREADABLE_MV;
-    vk_gauge_report(&bq->gauge, millivolts, VK_MISSING, reading.state == VK_BQ25120_FULL);
+    vk_gauge_report(&bq->gauge, millivolts, vk_gauge_estimate(device, millivolts), reading.state == VK_BQ25120_FULL);
     return VK_OK;
 }
 

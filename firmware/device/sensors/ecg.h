@@ -14,7 +14,7 @@ typedef enum { VK_CIRCUIT_BAND, VK_CIRCUIT_WATCH, VK_CIRCUIT_SIXLEAD, VK_CIRCUIT
 #define VK_LEAD(name, gain, range_v, bits)                                                                             \
     { name, "mV", VK_KIND_ECG, (gain) / (1000.0 * (range_v)) * (1 << (bits)), 1 << ((bits)-1), 0, (1 << (bits)) - 1 }
 
-/* The details of the last two parts below. */
+/* The details of each part below but the first. */
 typedef struct {
     vk_circuit circuit;
     vk_channel_info channels[2]; /* Calibrated at the electrodes. */
@@ -37,10 +37,10 @@ typedef struct {
     int32_t last_lead_1;
 } vk_mcp356x_part;
 
-/* Lead I at 500 samples a second, on the processor's own converter. */
-typedef vk_sensor vk_adc_ecg_part;
+/* Lead I at 500 samples a second, on the processor's own converter; an AD8232 also has lead-off pins. */
+typedef vk_sensor vk_adc_ecg_part, vk_ad8232_part;
 
-extern const vk_part_type vk_ads129x_type, vk_mcp356x_type, vk_adc_ecg_type;
+extern const vk_part_type vk_ads129x_type, vk_mcp356x_type, vk_adc_ecg_type, vk_ad8232_type;
 
 /* Among the fields of their methods. */
 #define VK_ECG_SENSOR .supply = VK_PIN_ECG_SUPPLY, .started = VK_PROGRESS_ECG_STARTED, .done = VK_PROGRESS_ECG_DONE

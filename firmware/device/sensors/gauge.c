@@ -8,7 +8,8 @@ enum { CURVE_POINTS = 11, POINT_MILLIPERCENT = 10000 };
 static const uint16_t polymer_mv[CURVE_POINTS] = {3300, 3680, 3740, 3770, 3790, 3820, 3870, 3920, 3980, 4060, 4200};
 static const uint16_t coin_mv[CURVE_POINTS] = {2000, 2650, 2780, 2840, 2880, 2910, 2930, 2950, 2965, 2980, 3000};
 
-static int32_t charge_at(const uint16_t *curve, int32_t millivolts) {
+int32_t vk_gauge_estimate(const vk_device *device, int32_t millivolts) {
+    const uint16_t *curve = vk_profile_of(device)->coin_cell ? coin_mv : polymer_mv;
     if (millivolts <= curve[0]) return 0;
     for (int32_t i = 1; i < CURVE_POINTS; i++)
         if (millivolts < curve[i])
@@ -19,7 +20,6 @@ static int32_t charge_at(const uint16_t *curve, int32_t millivolts) {
 void vk_gauge_report(vk_gauge *gauge, int32_t millivolts, int32_t millipercent, bool charged) {
     vk_device *device = gauge->probe.part.device;
     const vk_profile *profile = vk_profile_of(device);
-    if (millipercent == VK_MISSING) millipercent = charge_at(profile->coin_cell ? coin_mv : polymer_mv, millivolts);
     device->full = charged || (profile->full_mv && millivolts > profile->full_mv);
     vk_device_report(device, VK_VITAL_BATTERY_VOLTAGE, millivolts);
     vk_device_report(device, VK_VITAL_BATTERY, millipercent);
@@ -38,7 +38,7 @@ static vk_status measure(vk_probe *probe, bool afresh, int32_t *frame) {
     const uint16_t millivolts = device->port->battery_mv ? device->port->battery_mv(device->port->user) : 0;
     (void)afresh, (void)frame;
     if (millivolts == 0) return VK_ERR_IO;
-    vk_gauge_report((vk_gauge *)probe, millivolts, VK_MISSING, vk_device_pin(device, VK_PIN_CHARGED));
+    vk_gauge_report((vk_gauge *)probe, millivolts, vk_gauge_estimate(device, millivolts), vk_device_pin(device, VK_PIN_CHARGED));
     return VK_OK;
 }
 

@@ -29,7 +29,9 @@ typedef vk_gauge vk_battery_part;
 
 extern const vk_part_type vk_max17048_type, vk_bq25120_type, vk_battery_type;
 
-/* With a charge of VK_MISSING, it is told from the voltage. */
+/* The charge in thousandths of a percent, as far as the voltage tells it. */
+int32_t vk_gauge_estimate(const vk_device *device, int32_t millivolts);
+
 void vk_gauge_report(vk_gauge *gauge, int32_t millivolts, int32_t millipercent, bool charged);
 
 /* Among the fields of their methods. */

@@ -42,7 +42,7 @@ static rig *patch_without_optics(void) { return rig_new("patch", &(rig_options){
 
 static void read_gives_the_1440_temperatures_of_72_hours(void **state) {
     (void)state;
-    rig *r = patch_without_optics();
+    rig *r = rig_new("patch", NULL);
     rig_record(r, 0);
     assert_int_equal(command(r, "READ"), 1440);
     rig_download(r);
