@@ -8,6 +8,7 @@
 #include "firmware/device/control.h"
 #include "host/base/memory.h"
 #include "sim/board/board.h"
+#include "sim/board/wearer.h"
 #include "sim/patient/patient.h"
 #include "sim/patient/scenarios.h"
 
@@ -35,7 +36,7 @@ static void begin_scenario(const vk_profile *profile, uint64_t seed) {
     vk_patient_config config = scenario->config;
     placement = setting(VK_SET_PLACEMENT);
     config.seed = seed;
-    config.on_wrist = profile->on_wrist;
+    vk_wear(profile, &config);
     if (placement == VK_PLACEMENT_CHEST) config.placement = VK_PATIENT_CHEST;
     if (placement == VK_PLACEMENT_EASI) config.placement = VK_PATIENT_EASI;
     vk_patient_init(&patient, &config);

@@ -20,8 +20,6 @@ static inline bool vk_device_has_setting(const vk_device *device, vk_setting set
     return vk_profile_has_setting(vk_profile_of(device), setting);
 }
 
-void vk_device_usual_settings(const vk_device *device, vk_settings *settings);
-
 /* VK_ERR_NOT_FOUND for a setting that this device lacks, VK_ERR_ARGUMENT for a value that is none of its choices,
  * VK_ERR_STATE while recording. It is saved soon after. */
 vk_status vk_device_set(vk_device *device, const char *name, const char *value);

@@ -28,7 +28,7 @@ vk_device *vk_device_init(void *memory, size_t size, const vk_profile *profile, 
         device->bonding_until_us = device->now_us + FIRST_BONDS_S * VK_US_PER_S;
     device->self_start_us = VK_NEVER_US;
     for (int i = 0; i < VK_VITALS; i++) device->vitals[i] = VK_MISSING;
-    vk_device_usual_settings(device, &device->settings);
+    vk_profile_usual_settings(vk_profile_of(device), &device->settings);
     if (port->reset != VK_RESET_POWER) vk_device_log(device, VK_HARDWARE_NONE, port->reset);
 
     for (size_t i = 0; i < profile->part_count; i++) {

@@ -89,10 +89,10 @@ typedef struct {
     uint16_t at, room_at, room_size; /* In the device's memory: the part, and the buffers that it was given. */
     uint16_t every_s;                /* How often it measures, if not all the time. */
     uint8_t address;                 /* On I2C; 0 for the chip's usual one. */
-    bool optional : 1;                   /* Its absence is no fault. */
-    bool always : 1;                     /* It also runs between recordings, while the device is worn. */
-    bool on_demand : 1; /* Of a sensor: it runs only when another part asks. */
-    bool waits_for_finger : 1;           /* Of an optical sensor: nothing is measured until it sees one. */
+    bool optional : 1;               /* Its absence is no fault. */
+    bool always : 1;                 /* It also runs between recordings, while the device is worn. */
+    bool on_demand : 1;              /* Of a sensor: it runs only when another part asks. */
+    bool waits_for_finger : 1;       /* Of an optical sensor: nothing is measured until it sees one. */
 } vk_fitting;
 
 /* The first member of every part. */

@@ -33,6 +33,7 @@ struct vk_profile {
 };
 
 bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting);
+void vk_profile_usual_settings(const vk_profile *profile, vk_settings *settings);
 
 /* LIST is a macro that calls its argument once for each part: PART(name, bytes of room, fields of vk_fitting...).
  * The part's memory is a vk_NAME_part, and its type is vk_NAME_type. The rest are fields of vk_profile. */
@@ -41,7 +42,7 @@ bool vk_profile_has_setting(const vk_profile *profile, vk_setting setting);
         vk_device device;                                                                                              \
         LIST(VK_PART_MEMORY)                                                                                           \
     } profile_memory;                                                                                                  \
-    _Static_assert(sizeof(profile_memory) <= UINT16_MAX, "a device has less than 64 KB"); \
+    _Static_assert(sizeof(profile_memory) <= UINT16_MAX, "a device has less than 64 KB");                              \
     static const vk_fitting fittings[] = {LIST(VK_PART_FITTING)};                                                      \
     const vk_profile vk_##profile##_profile = {.name = #profile,                                                       \
                                                .parts = fittings,                                                      \

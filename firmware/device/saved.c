@@ -7,8 +7,7 @@
 /* The store's settings are the plan, lowest byte first, and then the packed settings. */
 enum { DURATION_BYTES = 4, SHIFT_BYTES = 8, PLAN_BYTES = DURATION_BYTES + SHIFT_BYTES };
 
-void vk_device_usual_settings(const vk_device *device, vk_settings *settings) {
-    const vk_profile *profile = vk_profile_of(device);
+void vk_profile_usual_settings(const vk_profile *profile, vk_settings *settings) {
     vk_settings_reset(settings);
     vk_setting_parse(settings, VK_SET_NAME, profile->name);
     for (size_t i = 0; i < profile->preset_count; i++)
@@ -74,7 +73,7 @@ static bool save(vk_store *store, vk_store_item item, const uint8_t *bytes, size
 static bool save_settings(const vk_device *device, vk_store *store) {
     uint8_t bytes[PLAN_BYTES + VK_SETTINGS_PACKED_BYTES];
     vk_settings usual;
-    vk_device_usual_settings(device, &usual);
+    vk_profile_usual_settings(vk_profile_of(device), &usual);
     for (int i = 0; i < DURATION_BYTES; i++) bytes[i] = (uint8_t)(device->plan.duration_ms >> 8 * i);
     for (int i = 0; i < SHIFT_BYTES; i++)
         bytes[DURATION_BYTES + i] = (uint8_t)((uint64_t)device->plan.clock_shift_us >> 8 * i);

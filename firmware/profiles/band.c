@@ -15,7 +15,7 @@ static const vk_front_end front_end = {VK_CIRCUIT_BAND, {VK_LEAD("I", 707.3, 3.3
     PART(small_rhythm, 0)                                                                                              \
     PART(pulse, 0)                                                                                                     \
     PART(motion, 0)                                                                                                    \
-    PART(flash, 128 + 896)                                                                                            \
+    PART(flash, 128 + 896)                                                                                             \
     PART(light, 0)                                                                                                     \
     PART(preview, 0)                                                                                                   \
     PART(bluetooth, 0)                                                                                                 \

@@ -6,7 +6,7 @@ static const vk_front_end front_end = {
     VK_CIRCUIT_AD8232, {VK_LEAD("ECG", 1100, 3.3, 14)}, .conversions = 16, .batch = 50};
 
 #define PARTS(PART)                                                                                                    \
-    PART(ad8232, VK_FEED_ROOM(1, 1024), .details = &front_end, .optional = true)                                      \
+    PART(ad8232, VK_FEED_ROOM(1, 1024), .details = &front_end, .optional = true)                                       \
     PART(max30102, VK_FEED_ROOM(2, 512), .optional = true)                                                             \
     PART(mpu9250, VK_FEED_ROOM(6, 768), .optional = true)                                                              \
     PART(tmp117, VK_FEED_ROOM(1, 64), .every_s = 1, .optional = true)                                                  \

@@ -1,4 +1,5 @@
 #include "host/cli/simulate.h"
+#include "sim/board/wearer.h"
 
 #include <math.h>
 #include <signal.h>
@@ -90,7 +91,7 @@ static void make_patient(simulation *sim, int placement, double start_s) {
         [VK_PLACEMENT_CHEST] = VK_PATIENT_CHEST, [VK_PLACEMENT_EASI] = VK_PATIENT_EASI};
     vk_patient_config config = sim->options.scenario->config;
     config.seed = sim->options.seed;
-    config.on_wrist = sim->options.profile->on_wrist;
+    vk_wear(sim->options.profile, &config);
     config.placement = placements[placement];
     config.start_hour = (float)(fmod(start_s, VK_DAY_S) / 3600);
     vk_patient_init(&sim->patient, &config);

@@ -5,9 +5,12 @@ static const double INFRARED_NA_PER_MA = 700, RED_NA_PER_MA = 550, USUAL_PERFUSI
 static const double CHEST_OHMS = 500, BREATH_OHMS = 1, PULSE_OHMS = 0.04;
 static const double RISE_S = 0.14, LONGEST_PULSE_S = 1.7; /* From the beat to the end of its run-off. */
 
-/* The falling side of the maker's curve, SpO2 = a R^2 + b R + c. */
-double vk_blood_ratio(double spo2_pct) {
-    const double a = -45.060, b = 30.354, c = 94.845;
+/* The falling side of the curve, SpO2 = a R^2 + b R + c. */
+double vk_blood_ratio(const vk_patient *patient, double spo2_pct) {
+    static const double makers[] = {-45.060, 30.354, 94.845};
+    const double *curve = patient->config.spo2_curve[2] != 0 ? patient->config.spo2_curve : makers;
+    const double a = curve[0], b = curve[1], c = curve[2];
+    if (a == 0) return (spo2_pct - c) / b;
     const double discriminant = b * b - 4 * a * (c - spo2_pct);
     return (b + sqrt(discriminant > 0 ? discriminant : 0)) / (-2 * a);
 }
@@ -51,7 +54,7 @@ double vk_blood_light(vk_patient *patient, const vk_moment *now, bool red) {
     const double breath = vk_breathing_filling(patient, now) - VK_MEAN_FILLING;
     const double blood = volume(patient, now->time_s) * (1 - 0.12 * breath) - 0.15 * breath;
     double depth = vk_given_or(patient->config.perfusion_pct, USUAL_PERFUSION_PCT) / 100;
-    if (red) depth *= vk_blood_ratio(vk_breathing_spo2(patient, now));
+    if (red) depth *= vk_blood_ratio(patient, vk_breathing_spo2(patient, now));
     return (red ? RED_NA_PER_MA : INFRARED_NA_PER_MA) * (1 - depth * blood) * (1 + movement(patient, now));
 }
 

@@ -90,7 +90,7 @@ void vk_noise_leads(const vk_patient *patient, const vk_moment *now, const vk_pa
 void vk_ecg_leads(vk_patient *patient, const vk_moment *now, double *volts);
 
 /* blood.c */
-double vk_blood_ratio(double spo2_pct);
+double vk_blood_ratio(const vk_patient *patient, double spo2_pct);
 double vk_blood_light(vk_patient *patient, const vk_moment *now, bool red);
 double vk_blood_impedance(vk_patient *patient, const vk_moment *now);
 

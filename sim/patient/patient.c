@@ -97,7 +97,7 @@ vk_patient_truth vk_patient_truth_at(vk_patient *patient, double time_s) {
                               .breath_rate_bpm = paused ? 0 : vk_script_breath_rate(&now),
                               .in_apnea = paused,
                               .spo2_pct = spo2_pct,
-                              .ratio = vk_blood_ratio(spo2_pct),
+                              .ratio = vk_blood_ratio(patient, spo2_pct),
                               .systolic_mmhg = vk_script_systolic(&now),
                               .st_uv = vk_script_st(&now),
                               .axis_deg = axis_deg(patient),

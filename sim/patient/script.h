@@ -83,12 +83,13 @@ typedef struct {
     const vk_patient_phase *phases; /* Must outlive the patient. After the last, the first comes again. */
     size_t phase_count;
     vk_patient_placement placement;
-    bool on_wrist;       /* The motion sensor swings with an arm; else it is on the chest. */
-    bool steady;         /* No variability of sinus rate, breathing or pressure: for tests that want exact numbers. */
-    float axis_deg;      /* Frontal axis of the normal QRS, by area: 50. Write 360 for a horizontal one. */
-    float perfusion_pct; /* Infrared pulse over its steady light: 2. */
-    float mains_hz;      /* 50 */
-    float start_hour;    /* Time of day at time 0, for the temperature. */
+    bool on_wrist;        /* The motion sensor swings with an arm; else it is on the chest. */
+    bool steady;          /* No variability of sinus rate, breathing or pressure: for tests that want exact numbers. */
+    float axis_deg;       /* Frontal axis of the normal QRS, by area: 50. Write 360 for a horizontal one. */
+    float perfusion_pct;  /* Infrared pulse over its steady light: 2. */
+    float mains_hz;       /* 50 */
+    double spo2_curve[3]; /* What the optics make of the blood: SpO2 = [0] R^2 + [1] R + [2]. The MAX30102's. */
+    float start_hour;     /* Time of day at time 0, for the temperature. */
     vk_patient_noise noise;
 } vk_patient_config;
 

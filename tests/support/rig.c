@@ -6,6 +6,7 @@
 
 #include "host/base/memory.h"
 #include "host/formats/formats.h"
+#include "sim/board/wearer.h"
 
 enum { CARD_BYTES = 8 << 20 };
 
@@ -48,7 +49,7 @@ rig *rig_of(const vk_profile *profile, const rig_options *options) {
     profile = with_listener(r, profile);
 
     vk_patient_config person = options->patient ? *options->patient : (vk_patient_config){.seed = 1};
-    person.on_wrist = profile->on_wrist;
+    vk_wear(profile, &person);
     assert_int_equal(vk_patient_init(&r->patient, &person), VK_OK);
     r->body = vk_patient_body(&r->patient);
     const uint32_t chip_size = vk_board_memory_size(profile);

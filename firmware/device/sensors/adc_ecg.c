@@ -58,4 +58,5 @@ static const vk_sensor_methods ad8232_methods = {configure, start, read_with_lea
 
 const vk_part_type vk_adc_ecg_type = {VK_HARDWARE_ADC, VK_PROGRESS_ECG_FAILED, VK_SETTING(ECG_1) | VK_SETTING(WRIST),
                                       VK_SENSOR(&methods)};
-const vk_part_type vk_ad8232_type = {VK_HARDWARE_ADC, VK_PROGRESS_ECG_FAILED, VK_SETTING(ECG_1), VK_SENSOR(&ad8232_methods)};
+const vk_part_type vk_ad8232_type = {VK_HARDWARE_ADC, VK_PROGRESS_ECG_FAILED, VK_SETTING(ECG_1),
+                                     VK_SENSOR(&ad8232_methods)};

@@ -38,7 +38,8 @@ static vk_status measure(vk_probe *probe, bool afresh, int32_t *frame) {
     const uint16_t millivolts = device->port->battery_mv ? device->port->battery_mv(device->port->user) : 0;
     (void)afresh, (void)frame;
     if (millivolts == 0) return VK_ERR_IO;
-    vk_gauge_report((vk_gauge *)probe, millivolts, vk_gauge_estimate(device, millivolts), vk_device_pin(device, VK_PIN_CHARGED));
+    vk_gauge_report((vk_gauge *)probe, millivolts, vk_gauge_estimate(device, millivolts),
+                    vk_device_pin(device, VK_PIN_CHARGED));
     return VK_OK;
 }
 

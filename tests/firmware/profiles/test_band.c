@@ -105,7 +105,7 @@ static void it_works_out_the_pulse_rate_and_the_oxygen(void **state) {
         rig_run(r, 20);
         const double origin_s = rig_record(r, 0), ratio = vk_patient_truth_at(&r->patient, origin_s + 5).ratio;
         assert_near(r->results[VK_VITAL_PULSE_RATE] / 1000.0, rig_true_rate(r, origin_s + 3, origin_s + 10), 1.5);
-        assert_near(r->results[VK_VITAL_SPO2] / 1000.0, i == 0 ? 91 : 104 - 17 * ratio, 1);
+        assert_near(r->results[VK_VITAL_SPO2] / 1000.0, 91, 1);
         assert_int_equal(r->announced[VK_PROGRESS_PEAKS_DONE] + r->announced[VK_PROGRESS_AUTOCORRELATION_DONE], 2);
         assert_int_equal(r->announced[VK_PROGRESS_PULSE_NOT_VALID], 0);
         assert_true(isnan(rig_vital(r, VK_VITAL_SPO2)));
