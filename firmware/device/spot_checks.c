@@ -4,7 +4,6 @@
 
 enum {
     CHECK_S = 10,
-    MOST_CHECKS = 72, /* Each takes two pages of an EEPROM, which must keep room for 72 h of temperatures. */
     DROPPED_MS = 540, /* The first 27 samples: the LEDs and their supply are still settling. */
     /* In a journal each entry takes two pages, with the block that it cuts short. After this time the results go in
      * pairs, so that 72 h fit the patch's EEPROM; a loss of power may then cost one. */
@@ -37,8 +36,7 @@ static int64_t step(vk_part *part) {
     const int64_t due_us = checks->feed.next_us + (checks->held ? part->fitting->every_s * VK_US_PER_S : 0);
     const int64_t from_us = due_us + DROPPED_MS * VK_US_PER_MS;
     const int64_t to_us = from_us + CHECK_S * VK_US_PER_S;
-    const int64_t last_us = device->session.origin_us + (MOST_CHECKS - 1) * part->fitting->every_s * VK_US_PER_S;
-    if (!checks->feed.open || due_us >= device->session.end_us || due_us > last_us) return VK_NEVER_US;
+    if (!checks->feed.open || due_us >= device->session.end_us) return VK_NEVER_US;
     if (device->now_us < (checks->checking ? to_us : due_us)) return checks->checking ? to_us : due_us;
     if (checks->checking) {
         finish_check(checks);

@@ -1,6 +1,5 @@
-/* Runs a sensor that is `on_demand` for 10 s every `every_s` seconds, 72 times, and records only the pulse rate and the
- * oxygen saturation that the analysers find in that. Its details are the sensor's type, and its room is that of a feed.
- */
+/* Runs a sensor that is `on_demand` for 10 s every `every_s` seconds, and records only the pulse rate and the oxygen
+ * saturation that the analysers find in that. Its details are the sensor's type, and its room is that of a feed. */
 #ifndef VK_DEVICE_SPOT_CHECKS_H
 #define VK_DEVICE_SPOT_CHECKS_H
 
