@@ -134,7 +134,7 @@ static void set_start(vk_device *device) {
     session->origin_us = session->from_us;
     start->known = start->has_zone = vk_device_clock(device, &start->time_us);
     start->time_us = start->known ? start->time_us + session->origin_us - vk_device_time(device) : 0;
-    start->zone_minutes = start->known ? (int16_t)vk_device_setting(device, VK_SET_ZONE_MINUTES) : 0;
+    start->zone_minutes = (int16_t)(start->known ? vk_device_setting(device, VK_SET_ZONE_MINUTES) : 0);
 }
 
 static void keep_first_facts(vk_device *device) {

@@ -139,7 +139,7 @@ void vk_setting_format(const vk_settings *settings, vk_setting setting, char val
 size_t vk_settings_pack(const vk_settings *settings, const vk_settings *usual,
                         uint8_t bytes[VK_SETTINGS_PACKED_BYTES]) {
     size_t size = 0;
-    for (uint8_t i = 0; i < VK_SETTING_TEXTS; i++) {
+    for (uint8_t i = 0; i < (uint8_t)VK_SETTING_TEXTS; i++) {
         if (strcmp(settings->text[i], usual->text[i]) == 0) continue;
         const size_t text_size = strlen(settings->text[i]) + 1;
         bytes[size++] = i;

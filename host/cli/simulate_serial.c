@@ -1,15 +1,11 @@
 #include "host/cli/simulate_serial.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <termios.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "host/base/tty.h"
 
 enum {
     LONGEST_WAIT_MS = 100,
@@ -18,34 +14,10 @@ enum {
 };
 
 typedef struct {
-    int master, slave; /* The slave stays open, so that clients may come and go. */
+    vk_pty ends;
     uint8_t out[VK_LINE_QUEUE_BYTES];
     size_t sent, size;
 } terminal;
-
-static bool open_terminal(terminal *pty, vk_error *error) {
-    struct termios mode;
-    pty->master = posix_openpt(O_RDWR | O_NOCTTY);
-    const bool made = pty->master >= 0 && grantpt(pty->master) == 0 && unlockpt(pty->master) == 0;
-    const char *name = made ? ptsname(pty->master) : NULL;
-    pty->slave = name ? open(name, O_RDWR | O_NOCTTY) : -1;
-    if (pty->slave >= 0 && tcgetattr(pty->slave, &mode) == 0) {
-        cfmakeraw(&mode);
-        if (tcsetattr(pty->slave, TCSANOW, &mode) == 0 && fcntl(pty->master, F_SETFL, O_NONBLOCK) == 0) return true;
-    }
-    return vk_fail(error, "no pseudo-terminal could be made: %s; run it without --serial", strerror(errno));
-}
-
-/* A link that an earlier run has left leads nowhere, or to the terminal that has now taken its number. */
-static bool link_terminal(const terminal *pty, const char *path, vk_error *error) {
-    struct stat own, link, target;
-    if (lstat(path, &link) == 0 && S_ISLNK(link.st_mode) && fstat(pty->slave, &own) == 0 &&
-        (stat(path, &target) != 0 || (S_ISCHR(target.st_mode) && target.st_rdev == own.st_rdev)))
-        unlink(path);
-    const char *name = ptsname(pty->master);
-    if (name && symlink(name, path) == 0) return true;
-    return vk_fail(error, "%s: %s; name another path for --serial", path, strerror(errno));
-}
 
 static double wall_us(void) {
     struct timespec now;
@@ -56,19 +28,20 @@ static double wall_us(void) {
 /* True if any byte moved. */
 static bool exchange(terminal *pty, vk_line *line) {
     uint8_t in[VK_LINE_QUEUE_BYTES];
-    const ssize_t received = read(pty->master, in, sizeof in - line->to_device.count);
+    const ssize_t received = read(pty->ends.master, in, sizeof in - line->to_device.count);
     if (received > 0) vk_line_send(line, in, (size_t)received);
     if (pty->sent == pty->size) {
         pty->sent = 0;
         pty->size = vk_line_receive(line, pty->out, sizeof pty->out);
     }
-    const ssize_t sent = pty->sent < pty->size ? write(pty->master, pty->out + pty->sent, pty->size - pty->sent) : 0;
+    const ssize_t sent =
+        pty->sent < pty->size ? write(pty->ends.master, pty->out + pty->sent, pty->size - pty->sent) : 0;
     if (sent > 0) pty->sent += (size_t)sent;
     return received > 0 || sent > 0;
 }
 
 static void wait_for(const terminal *pty, const vk_line *line, double wait_ms) {
-    struct pollfd events = {.fd = pty->master};
+    struct pollfd events = {.fd = pty->ends.master};
     if (line->to_device.count < VK_LINE_QUEUE_BYTES) events.events |= POLLIN;
     if (pty->sent < pty->size) events.events |= POLLOUT;
     poll(&events, 1, wait_ms < LONGEST_WAIT_MS ? (int)wait_ms + 1 : LONGEST_WAIT_MS);
@@ -91,13 +64,9 @@ static void serve(terminal *pty, vk_board *board, double speed, const volatile s
 bool vk_simulate_serial(vk_board *board, const char *path, double speed, const volatile sig_atomic_t *stop,
                         vk_error *error) {
     terminal pty = {0};
-    const bool ready = open_terminal(&pty, error) && link_terminal(&pty, path, error);
-    if (ready) {
-        fprintf(stderr, "The %s is at %s; Ctrl-C ends it.\n", board->config.profile->name, path);
-        serve(&pty, board, speed, stop);
-        unlink(path);
-    }
-    if (pty.slave >= 0) close(pty.slave);
-    if (pty.master >= 0) close(pty.master);
-    return ready;
+    if (!vk_pty_open(&pty.ends, path, error)) return false;
+    fprintf(stderr, "The %s is at %s; Ctrl-C ends it.\n", board->config.profile->name, path);
+    serve(&pty, board, speed, stop);
+    vk_pty_close(&pty.ends);
+    return true;
 }

@@ -47,8 +47,7 @@ static vk_model *add_model(vk_chips *chips, const vk_profile *profile, const vk_
         vk_sd_model_init(&chips->card, &config->cells, config->card_size, seed);
         return &chips->card.model;
     case VK_HARDWARE_EEPROM: vk_cat24c128_model_init(&chips->eeprom, &config->cells, seed); return &chips->eeprom.model;
-    case VK_HARDWARE_FLASH: add_flash(chips, profile, config, seed); return &chips->flash.model;
-    default: return NULL;
+    default: add_flash(chips, profile, config, seed); return &chips->flash.model;
     }
 }
 
@@ -57,8 +56,9 @@ void vk_chips_init(vk_chips *chips, const vk_profile *profile, const vk_chips_co
     for (size_t i = 0; i < profile->part_count; i++) {
         const vk_fitting *fitting = &profile->parts[i];
         const vk_part_type *type = fitting->type;
-        vk_model *model = config->absent >> type->hardware & 1 ? NULL : add_model(chips, profile, fitting, config);
-        if (!model) continue;
+        const bool is_chip = type->hardware != VK_HARDWARE_NONE && type->hardware != VK_HARDWARE_BATTERY;
+        if (!is_chip || (config->absent >> type->hardware & 1)) continue;
+        vk_model *model = add_model(chips, profile, fitting, config);
         if (fitting->address) model->address = fitting->address;
         if (type->interrupt) chips->interrupters[type->line] = model;
         chips->models[type->hardware] = model;

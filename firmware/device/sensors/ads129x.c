@@ -29,10 +29,10 @@ static bool configure(vk_sensor *sensor) {
     const bool testing = sensor->part.device->state == VK_DEVICE_TESTING;
     sensor->feed = (vk_feed){ads->channels, .frames = (uint32_t)settings[VK_SET_ECG_RATE_HZ], .seconds = 1};
     const double per_mv = settings[VK_SET_ECG_GAIN] * (VK_ADS129X_COUNTS_PER_VOLT(1) / 1000);
-    for (uint8_t lead = 0; lead < LEADS; lead++) {
+    for (int lead = 0; lead < LEADS; lead++) {
         const char *name = lead_names[settings[VK_SET_PLACEMENT]][lead];
         if (testing || settings[VK_SET_ECG_1 + lead])
-            add_channel(ads, 1 + lead, (vk_channel_info){name, "mV", VK_KIND_ECG, .gain = per_mv});
+            add_channel(ads, (uint8_t)(1 + lead), (vk_channel_info){name, "mV", VK_KIND_ECG, .gain = per_mv});
     }
     if (!testing && settings[VK_SET_RESPIRATION])
         add_channel(ads, 0, (vk_channel_info){"RESP", "", VK_KIND_RESPIRATION, .gain = 1});

@@ -2,7 +2,7 @@
 #include "firmware/device/sensors/thermometers.h"
 
 enum {
-    WORN_CENTICELSIUS = 2900,  /* Skin under a band is warmer than this, */
+    WORN_CENTICELSIUS = 2900,     /* Skin under a band is warmer than this, */
     TAKEN_OFF_CENTICELSIUS = 2800 /* and most rooms are cooler than this. */
 };
 

@@ -13,7 +13,14 @@ static bool configure(vk_sensor *sensor) {
 
 static vk_status start(vk_sensor *sensor, bool afresh) {
     vk_max30102_part *max = (vk_max30102_part *)sensor;
-    const vk_max30102_config config = {&sensor->part.device->port->bus, PULSE_RATE_HZ, AVERAGING, PULSE_US, VK_OPTICAL_RANGE_NA, max->optical.red_ua, max->optical.infrared_ua, .interrupt_frames = VK_OPTICAL_INTERRUPT_FRAMES};
+    const vk_max30102_config config = {&sensor->part.device->port->bus,
+                                       PULSE_RATE_HZ,
+                                       AVERAGING,
+                                       PULSE_US,
+                                       VK_OPTICAL_RANGE_NA,
+                                       max->optical.red_ua,
+                                       max->optical.infrared_ua,
+                                       .interrupt_frames = VK_OPTICAL_INTERRUPT_FRAMES};
     if (afresh) vk_max30102_init(&max->driver, &config);
     const vk_status status = vk_max30102_start(&max->driver);
     sensor->due_us = max->driver.chip.retry_us;

@@ -7,7 +7,8 @@ enum {
     POLL_US = 200000 /* Half of what the FIFO holds at the highest rate. */
 };
 
-#define AXIS(name, unit, kind, range) {name, unit, kind, 32768.0 / (range), 0, INT16_MIN, INT16_MAX}
+#define AXIS(name, unit, kind, range)                                                                                  \
+    { name, unit, kind, 32768.0 / (range), 0, INT16_MIN, INT16_MAX }
 
 static const vk_channel_info channels[2 * AXES] = {
     AXIS("ax", "g", VK_KIND_ACCELERATION, RANGE_G),   AXIS("ay", "g", VK_KIND_ACCELERATION, RANGE_G),
@@ -29,13 +30,12 @@ static bool configure(vk_sensor *sensor) {
 static vk_status start(vk_sensor *sensor, bool afresh) {
     vk_mpu9250 *driver = &((vk_mpu9250_part *)sensor)->driver;
     const vk_device *device = sensor->part.device;
-    const vk_mpu9250_config config = {
-        .bus = &device->port->bus,
-        .address = vk_part_address(&sensor->part, VK_MPU9250_ADDRESS),
-        .rate_hz = (uint16_t)sensor->feed.frames,
-        .bandwidth_hz = (uint16_t)vk_device_setting(device, VK_SET_MOTION_BANDWIDTH_HZ),
-        .range_g = vk_feed_count(&sensor->feed, VK_KIND_ACCELERATION) ? RANGE_G : 0,
-        .range_dps = vk_feed_count(&sensor->feed, VK_KIND_ROTATION) ? RANGE_DPS : 0};
+    const vk_mpu9250_config config = {.bus = &device->port->bus,
+                                      .address = vk_part_address(&sensor->part, VK_MPU9250_ADDRESS),
+                                      .rate_hz = (uint16_t)sensor->feed.frames,
+                                      .bandwidth_hz = (uint16_t)vk_device_setting(device, VK_SET_MOTION_BANDWIDTH_HZ),
+                                      .range_g = vk_feed_count(&sensor->feed, VK_KIND_ACCELERATION) ? RANGE_G : 0,
+                                      .range_dps = vk_feed_count(&sensor->feed, VK_KIND_ROTATION) ? RANGE_DPS : 0};
     vk_status status = afresh ? vk_mpu9250_init(driver, &config) : VK_OK;
     if (status == VK_OK) status = vk_mpu9250_start(driver);
     sensor->due_us = driver->chip.retry_us;

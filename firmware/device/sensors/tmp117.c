@@ -22,7 +22,8 @@ static vk_status measure(vk_probe *probe, bool afresh, int32_t *frame) {
     const vk_status status = vk_tmp117_measure(&tmp->driver, frame);
     probe->due_us = tmp->driver.chip.retry_us;
     if (status != VK_OK) return status;
-    if ((*frame < COLDEST_C * PER_KELVIN || *frame > WARMEST_C * PER_KELVIN) && tmp->retakes++ < RETAKES) return VK_BUSY;
+    if ((*frame < COLDEST_C * PER_KELVIN || *frame > WARMEST_C * PER_KELVIN) && tmp->retakes++ < RETAKES)
+        return VK_BUSY;
     const int32_t offset_mk = vk_device_setting(device, VK_SET_TEMPERATURE_OFFSET_MK);
     *frame += (offset_mk * PER_KELVIN + (offset_mk < 0 ? -500 : 500)) / 1000;
     vk_device_report(device, VK_VITAL_TEMPERATURE, *frame * 1000 / PER_KELVIN);

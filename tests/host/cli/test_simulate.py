@@ -104,7 +104,8 @@ class SimulateTest(CommandTest):
 
     def test_wrong_usage_makes_nothing(self):
         for words, expected in ((["ring"], "holter"), (["band", "--scenario", "nap"], "rest"),
-                                (["band", "--set", "ecg_gain=6"], "wrist"), (["band", "--set", "wrist=up"], "left|right"),
+                                (["band", "--set", "ecg_gain=6"], "wrist"),
+                                (["band", "--set", "wrist=up"], "left|right"),
                                 (["band", "--seconds", "0"], "seconds"), (["band", "--without", "card"], "max30102"),
                                 (["band", "--start", "noon"], "2026"), (["band", "--speed", "2"], "--serial")):
             self.assertIn(expected, self.vitalkit("simulate", *words, "--storage", "new.img", status=2).stderr)
