@@ -13,20 +13,15 @@
 #include "host/cli/device.h"
 #include "host/cli/download.h"
 #include "host/cli/info.h"
-#include "host/cli/record.h"
-#include "host/cli/simulate.h"
-#if __has_include("host/cli/scan.h")
-#include "host/cli/scan.h"
-#endif
 #include "host/cli/keys.h"
+#include "host/cli/record.h"
+#include "host/cli/scan.h"
+#include "host/cli/simulate.h"
 
 static const vk_command *const commands[] = {
-    &vk_analyze_command,  &vk_info_command,     &vk_convert_command, &vk_compare_command, &vk_batch_command,
-    &vk_simulate_command, &vk_download_command, &vk_record_command,  &vk_device_command,
-#if __has_include("host/cli/scan.h")
-    &vk_scan_command,
-#endif
-    &vk_keys_command,
+    &vk_analyze_command, &vk_info_command,     &vk_convert_command,  &vk_compare_command,
+    &vk_batch_command,   &vk_simulate_command, &vk_download_command, &vk_record_command,
+    &vk_device_command,  &vk_scan_command,     &vk_keys_command,
 };
 
 static void print_overview(FILE *file) {
