@@ -48,7 +48,7 @@ test-app: all app ## the app's tests, in Chromium
 	$(NEED) $(APP_TEST_PACKAGES)
 	@cmake --build build --target simulated_radio
 	@node app/build.mjs tests
-	@PYTHON=$(PYTHON) node --test --test-concurrency=1 --test-reporter=spec build/app-tests/*.test.mjs
+	@PYTHON=$(PYTHON) node --test --test-concurrency=2 --test-reporter=spec build/app-tests/*.test.mjs
 
 bench-app: all app ## how fast the app opens a day, beside the command line; FILE=... in place of a simulated one
 	$(NEED) $(APP_TEST_PACKAGES) time

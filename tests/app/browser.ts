@@ -11,7 +11,7 @@ import { type Browser, chromium, type Page } from "playwright-core";
 
 export const APP = resolve("build/app");
 export const VITALKIT = resolve("build/vitalkit");
-const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
+const PATIENCE_MS = 60_000;
 
 export const folder = mkdtempSync(join(tmpdir(), "vitalkit-app-"));
 after(() => rmSync(folder, { recursive: true, force: true }));

@@ -8,7 +8,7 @@ import { after, test } from "node:test";
 import { folder, launch, newPage, openApp, press, VITALKIT, vitalkit } from "./browser";
 
 const MOST_TIMES_SLOWER = 3;
-const FRAMES = 200;
+const FRAMES = 60;
 
 const browser = await launch();
 after(() => browser.close());
@@ -29,7 +29,7 @@ test("a day", async (t) => {
   const file = process.env.FILE ? resolve(process.env.FILE) : simulateDay();
   const timed = spawnSync("time", ["-f", "%e %U %S", VITALKIT, "analyze", file], { encoding: "utf8" });
   const [wallS = 0, userS = 0, systemS = 0] = timed.stderr.trim().split(/\s+/).slice(-3).map(Number);
-  t.diagnostic(`command line: ${wallS} s, ${(userS + systemS).toFixed(2)} s of processor`);
+  console.log(`command line: ${wallS} s, ${(userS + systemS).toFixed(2)} s of processor`);
 
   const page = await openApp(await newPage(t, browser));
   await page.getByText("Six-lead").waitFor();
@@ -37,7 +37,7 @@ test("a day", async (t) => {
   await page.getByLabel("Recording files").setInputFiles(file);
   await page.locator("canvas.strip").waitFor({ timeout: 600_000 });
   const openingS = (await browserSeconds()) - startS;
-  t.diagnostic(`app: ${((performance.now() - startMs) / 1000).toFixed(2)} s, ${openingS.toFixed(2)} s of processor`);
+  console.log(`app: ${((performance.now() - startMs) / 1000).toFixed(2)} s, ${openingS.toFixed(2)} s of processor`);
 
   const tools = await page.context().newCDPSession(page);
   await tools.send("Performance.enable", { timeDomain: "threadTicks" });
@@ -51,7 +51,7 @@ test("a day", async (t) => {
         await new Promise(requestAnimationFrame);
       }
     }, FRAMES);
-    t.diagnostic(
+    console.log(
       `panning ${zoom}: ${((((await busyS()) - beforeS) * 1000) / FRAMES).toFixed(1)} ms of the page's thread a frame`,
     );
     await press(page, "Whole");

@@ -26,8 +26,8 @@ export class Device extends Session {
   settings: Reply[] = [];
   transfer?: Transfer;
   private chores = Promise.resolve();
-  /** The recording under way that has been seen to. */
-  private followed?: number;
+  /** A recording has begun that is not followed yet. It is fetched even if it ends first. */
+  private isDue = false;
   private isClosed = false;
 
   constructor(readonly line: Line) {
@@ -83,24 +83,25 @@ export class Device extends Session {
   }
 
   protected override takeStatus(status: Fields): void {
+    if (status.active && (!this.status.active || status.recording !== this.status.recording)) this.isDue = true;
     super.takeStatus(status);
-    if (!status.active) this.followed = undefined;
     this.inTurn(() => this.follow()).catch(() => {}); // The next status tries again.
   }
 
   private async follow(): Promise<void> {
     const { active, recording, mode } = this.status;
-    if (!active || recording === undefined || recording === this.followed) return;
+    if (!this.isDue || recording === undefined || (recording === 0 && !active)) return;
     if (this.transfer && this.transfer.id !== recording) return;
     this.channels = await this.client.list("channel");
     if (!this.transfer && (mode === Mode.both || mode === Mode.stream)) {
       const entry = recording === 0 ? await this.streamed() : (await this.stored(recording)).entry;
-      this.copy(recording, entry).done.then(
-        (whole) => whole && entry.size > 0 && this.finished.raise(entry),
-        (error) => this.failed.raise(error),
-      );
+      if (!entry.whole)
+        this.copy(recording, entry).done.then(
+          (whole) => whole && entry.size > 0 && this.finished.raise(entry),
+          (error) => this.failed.raise(error),
+        );
     }
-    this.followed = recording;
+    this.isDue = this.status.recording !== recording;
     this.changed.raise();
   }
 
@@ -156,7 +157,7 @@ export class Device extends Session {
     const transfer = await this.inTurn(async () => {
       if (this.transfer?.id === 0) throw new Error("This recording is only streamed, and cannot wait. Stop it first.");
       await this.transfer?.cancel();
-      this.followed = undefined;
+      this.isDue = Boolean(this.status.active);
       return this.copy(id, (await this.stored(id)).entry);
     });
     return (await transfer.done) ? transfer.entry : undefined;

@@ -36,6 +36,7 @@ export function drawEpisodes(sheet: Sheet, { episodes }: Analysis, x: Scale, top
 export function drawTicks(sheet: Sheet, view: View, startS: number, endS: number): void {
   const x = scale(startS, endS, 0, sheet.width);
   for (const timeS of view.ticks(startS, endS, sheet.width / 120)) {
+    if (x(timeS) + sheet.pen.measureText(view.say(timeS)).width + 5 > sheet.width) break;
     sheet.box(x(timeS), sheet.height - 16, 1, 16, "grey");
     sheet.label(view.say(timeS), x(timeS) + 5, sheet.height - 5);
   }
@@ -78,7 +79,13 @@ export function drawTrends(sheet: Sheet, view: View, trends: Trend[], x: Scale, 
   for (const trend of curves(view, trends)) {
     const y = scale(trend.low, trend.high, top + TREND_HEIGHT - 8, top + 14);
     sheet.box(0, top, sheet.width, 1, "line");
-    sheet.curve([within(trend, view.startS, view.endS)], x, y, "teal", 2);
+    const shown = within(trend, view.startS, view.endS);
+    sheet.curve([shown], x, y, "teal", 2);
+    shown.values.forEach((value, i, all) => {
+      const isAlone = Number.isNaN(all[i - 1] ?? Number.NaN) && Number.isNaN(all[i + 1] ?? Number.NaN);
+      if (isAlone && !Number.isNaN(value))
+        sheet.box(x(shown.start_s + i * shown.step_s) - 2, y(value) - 2, 4, 4, "teal");
+    });
     sheet.label(`${trend.label}, ${trend.unit}`, 10, top + 17);
     for (const value of [trend.low, trend.high])
       sheet.label(String(value), sheet.width - 8, y(value) + 4, "muted", "right");
