@@ -82,7 +82,7 @@ static void tell_trace(const vk_client_event *event) {
 
 static void tell_vital(const vk_client_event *event) {
     const double per_unit = event->number <= LAST_VITAL_IN_THOUSANDTHS ? 1000 : 1;
-    vk_message_number("number", event->number);
+    vk_message_number("number", (double)event->number);
     if (event->value != VK_MISSING) vk_message_number("value", event->value / per_unit);
     vk_message_send("vital");
 }
@@ -100,7 +100,7 @@ void vk_app_tell(void *user, const vk_client_event *event) {
         vk_message_send("bytes");
         break;
     case VK_CLIENT_SKIPPED:
-        vk_message_number("size", event->size);
+        vk_message_number("size", (double)event->size);
         vk_message_send("skipped");
         break;
     case VK_CLIENT_STATUS:

@@ -44,7 +44,7 @@ static vk_trace read_plain(const vk_channel *channel, double start_s, double end
     const size_t count = (size_t)fmax(2, vk_channel_sample(channel, end_s) - (double)first + 2);
     vk_trace trace = {vk_allocate(count, sizeof(float)), count, .start_s = vk_channel_time(channel, (double)first)};
     int32_t *samples = vk_allocate(count, sizeof *samples);
-    trace.step_s = (vk_channel_time(channel, (double)first + count) - trace.start_s) / count;
+    trace.step_s = (vk_channel_time(channel, (double)first + (double)count) - trace.start_s) / (double)count;
     vk_recording_read(&recording, channel, first, count, samples);
     for (size_t i = 0; i < count; i++)
         trace.values[i] = samples[i] == VK_MISSING ? NAN : (float)((samples[i] - channel->zero) / channel->gain);

@@ -19,7 +19,7 @@ static void tell_recording(const vk_recording *recording) {
     vk_message_send("recording");
     for (size_t i = 0; i < recording->channel_count; i++) {
         const vk_channel *channel = &recording->channels[i];
-        vk_message_number("index", i);
+        vk_message_number("index", (double)i);
         vk_message_text("name", channel->name);
         vk_message_number("kind", channel->kind);
         vk_message_number("rate_hz", channel->rate_hz);

@@ -13,7 +13,7 @@ static int64_t elapsed_us(void) { return (int64_t)((vk_page_now_ms() - start_ms)
 
 VK_EXPORT void vk_foreign_list(void) {
     for (size_t which = 0; which < VK_STRAP_CHARACTERISTICS; which++) {
-        vk_message_number("which", which);
+        vk_message_number("which", (double)which);
         vk_message_text("service", vk_strap_uuids[which].service);
         vk_message_text("uuid", vk_strap_uuids[which].characteristic);
         vk_message_number("measures", which < VK_STRAP_WATCH_BATTERY);
@@ -69,7 +69,7 @@ VK_EXPORT void vk_foreign_mark(vk_event_type type, int32_t systolic_mmhg, int32_
                             .value_count = type == VK_EVENT_CUFF ? 2 : 0,
                             .values = {systolic_mmhg, diastolic_mmhg},
                             .time_us = elapsed_us()};
-    if (is_recording) vk_recorder_event(&strap.capture.recorder, &event);
+    if (is_recording) vk_capture_mark(&strap.capture, &event);
 }
 
 VK_EXPORT void vk_foreign_finish(void) {
