@@ -5,6 +5,8 @@ import type { Line, LineEvents } from "./line";
 
 const TICK_MS = 50;
 const PATIENCE_MS = 15_000;
+/** A large card is formatted sector by sector. */
+const FORMAT_PATIENCE_MS = 180_000;
 
 /** The C client on a line, with its requests as promises, one at a time. */
 export class Client {
@@ -58,17 +60,17 @@ export class Client {
       if (typeof value === "string") this.core.tell("phone_put_text", key, value);
     }
     const [refusal] = ofType(await this.core.call("phone_ask", operation), "reply");
-    const reply = refusal ?? (await this.awaitReply());
+    const reply = refusal ?? (await this.awaitReply(operation === "format" ? FORMAT_PATIENCE_MS : PATIENCE_MS));
     if (reply instanceof Error) throw reply;
     return reply;
   }
 
-  private awaitReply(): Promise<Reply | Error> {
+  private awaitReply(patienceMs: number): Promise<Reply | Error> {
     return new Promise((resolve) => {
       const timer = setTimeout(() => {
         this.core.tell("phone_ask", "status"); // In its place, so that it is not done when nobody expects it any more.
         this.settle?.(new Error("The device does not answer. Bring it closer, or check its cable, and try again."));
-      }, PATIENCE_MS);
+      }, patienceMs);
       this.settle = (reply) => {
         clearTimeout(timer);
         this.settle = undefined;

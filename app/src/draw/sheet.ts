@@ -82,13 +82,12 @@ export class Sheet {
 
   /** Where many values share a pixel, their highest and lowest are drawn, so no peak is lost. */
   curve(pieces: Series[], x: Scale, y: Scale, colour: string, width = 1.4): void {
-    const { pen } = this;
+    const path = new Path2D();
     let [isDown, expectedS, left, top, bottom] = [false, 0, 0, 0, 0];
     const finish = () => {
-      if (isDown) pen.lineTo(left, top);
-      if (isDown && bottom > top) pen.lineTo(left, bottom);
+      if (isDown) path.lineTo(left, top);
+      if (isDown && bottom > top) path.lineTo(left, bottom);
     };
-    pen.beginPath();
     for (const { start_s, step_s, values } of pieces) {
       if (Math.abs(start_s - expectedS) > 4 * step_s) {
         finish();
@@ -103,13 +102,26 @@ export class Sheet {
           continue;
         }
         finish();
-        if (!isDown) pen.moveTo(across - 0.01, down);
+        if (!isDown) path.moveTo(across - 0.5, down);
         [isDown, left, top, bottom] = [!Number.isNaN(down), across, down, down];
       }
     }
     finish();
-    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width, lineJoin: "round", lineCap: "round" });
-    pen.stroke();
+    this.stroke(path, colour, width);
+  }
+
+  /** Without a graphics processor, a line of one pixel is drawn many times faster than a wider one: so where two
+   * of those side by side are wide enough, they stand in. */
+  private stroke(path: Path2D, colour: string, width: number): void {
+    const { pen } = this;
+    const pixel = 1 / devicePixelRatio;
+    const isThin = width < 2 * pixel;
+    pen.save();
+    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: isThin ? pixel : width, lineJoin: "bevel" });
+    pen.stroke(path);
+    pen.translate(width - pixel, width - pixel);
+    if (isThin) pen.stroke(path);
+    pen.restore();
   }
 
   /** With a halo, to stay legible over lines. */

@@ -80,7 +80,7 @@ export function drawTrends(sheet: Sheet, view: View, trends: Trend[], x: Scale, 
     const y = scale(trend.low, trend.high, top + TREND_HEIGHT - 8, top + 14);
     sheet.box(0, top, sheet.width, 1, "line");
     const shown = within(trend, view.startS, view.endS);
-    sheet.curve([shown], x, y, "teal", 2);
+    sheet.curve([shown], x, y, "teal", 1.8);
     shown.values.forEach((value, i, all) => {
       const isAlone = Number.isNaN(all[i - 1] ?? Number.NaN) && Number.isNaN(all[i + 1] ?? Number.NaN);
       if (isAlone && !Number.isNaN(value))
