@@ -5,8 +5,11 @@
 #include "core/link/frame.h"
 #include "host/base/memory.h"
 #include "host/client/client.h"
+#include "host/client/strap.h"
+#include "host/formats/formats.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/phone.h"
+#include "tests/support/tape.h"
 
 enum { MOST_STEPS = 120, CARD_BYTES = 512 << 10, STEP_MS = 10, WAIT_UNIT_MS = 8, LONGEST_MS = 3000 };
 
@@ -73,12 +76,52 @@ void fuzz_client(uint8_t *bytes, size_t size) {
     }
 }
 
+static void keep_bytes(void *file, const vk_client_event *event) {
+    read_event(NULL, event);
+    if (event->kind == VK_CLIENT_BYTES) tape_append(file, event->bytes, event->size);
+}
+
+/* The first byte says what the sensor offers. Whatever it then sends, the file that comes of it opens. */
+void fuzz_strap(uint8_t *bytes, size_t size) {
+    static vk_strap strap;
+    vk_unpacker input = {.bytes = bytes, .size = size};
+    tape file = {0};
+    int64_t now_ms = 0;
+    if (!vk_strap_init(&strap, vk_unpack_byte(&input) | VK_STRAP_BIT(BATTERY),
+                       &(vk_capture_config){.sink = keep_bytes, .user = &file}))
+        return;
+    for (step s = {0}; next_step(&input, &s); now_ms += STEP_MS) {
+        if (s.action == WAIT) now_ms += (int64_t)s.bytes[0] * s.bytes[0] * WAIT_UNIT_MS;
+        if (s.action == RESTART) vk_strap_break(&strap);
+        if (s.action == PACKET) vk_strap_take(&strap, s.bytes[0], s.bytes + 1, s.size - 1, now_ms * 1000);
+    }
+    vk_strap_finish(&strap, "peer");
+    vk_recording recording;
+    vk_error error;
+    if (vk_recording_open(&recording, put_file("strap.vkr", file.bytes, file.size), &(vk_open_options){0}, &error))
+        vk_recording_close(&recording);
+    else
+        require(strstr(error.text, "holds no samples"));
+    free(file.bytes);
+}
+
+/* In place of cryptography, which no fuzzer could get past. */
+static bool believe(const uint8_t *key, const uint8_t *signature, const uint8_t *bytes, size_t size) {
+    (void)key, (void)bytes, (void)size;
+    return signature[0] != 0;
+}
+
+static void hash_ends(const uint8_t *bytes, size_t size, uint8_t *digest) {
+    memset(digest, bytes[0] != bytes[size - 1], VK_DIGEST_BYTES);
+}
+
 /* A device with one recording and, given an MTU, a bonded phone. It is made once, and copied back for each input. */
 static rig *fresh_rig(const char *profile, uint16_t mtu) {
     static rig *r, saved;
-    static uint8_t *memory, *cells;
+    static uint8_t *memory, *cells, slots[VK_SLOTS_BYTES];
+    memset(slots, 0xFF, sizeof slots);
     if (!r) {
-        r = rig_new(profile, &(rig_options){.card_size = CARD_BYTES});
+        r = rig_new(profile, &(rig_options){.card_size = CARD_BYTES, .slots = {slots, NULL, believe, hash_ends}});
         if (r->device->state == VK_DEVICE_IDLE) rig_record(r, 2);
         if (mtu) phone_pair(phone_new(r, (phone_options){.mtu = mtu}));
         if (mtu) vk_gatt_subscribe(r->device, VK_GATT_UART_TX, true);

@@ -6,6 +6,7 @@
 #include "core/record/codec.h"
 #include "core/record/crc.h"
 #include "core/record/summary.h"
+#include "core/store/fat.h"
 #include "core/store/page.h"
 #include "core/store/state.h"
 #include "host/base/memory.h"
@@ -131,5 +132,18 @@ void fuzz_mount(uint8_t *bytes, size_t size) {
             require(memory_settle(memory));
         }
         memory_free(memory);
+    }
+}
+
+/* A card's first sector, and that of its root directory. */
+void fuzz_fat(uint8_t *bytes, size_t size) {
+    static const uint64_t card_sectors[] = {1, 1 << 17, UINT64_C(1) << 33};
+    uint8_t sectors[2][VK_FAT_SECTOR] = {{0}};
+    memcpy(sectors, bytes, size < sizeof sectors ? size : sizeof sectors);
+    for (size_t i = 0; i < VK_COUNT(card_sectors); i++) {
+        vk_fat fat;
+        if (!vk_fat_recognise(&fat, sectors[0], card_sectors[i])) continue;
+        require(vk_fat_root(&fat) < fat.log_start && (uint64_t)fat.log_start + fat.log_size <= card_sectors[i]);
+        vk_fat_lists_log(&fat, sectors[1]);
     }
 }

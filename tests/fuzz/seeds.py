@@ -1,6 +1,7 @@
 """The first inputs of each fuzz target. All are made here, or by the built command."""
 import io
 import json
+import os
 import struct
 import subprocess
 import tempfile
@@ -27,12 +28,16 @@ def folder(*files):
 def written(place):
     """Files of our own writers, by name."""
     write_wfdb(place, "in", 125, {"II": ecg_uv(6, 125), "PLETH": ecg_uv(6, 125)}, "10:00:00 01/02/2025")
+    with (place / "card").open("wb") as card:
+        card.truncate(64 << 20)
     (place / "raw").write_bytes(little(ECG, 2))
     commands = [[VITALKIT, "convert", "in.hea", f"r.{kind}", "--findings"] for kind in ("vkr", "edf", "bdf", "hea")]
+    commands.append([VITALKIT, "device", "card", "format", "--yes"])
     commands.append("flac -s --force-raw-format --endian=little --sign=signed --channels=1 --bps=16 --blocksize=64 "
                     "--sample-rate=96000 --no-padding --no-seektable -o r.flac raw".split())
     for command in commands:
         subprocess.run(command, cwd=place, check=True, capture_output=True)
+    os.truncate(place / "card", 4 << 20)
     return {path.name: path.read_bytes() for path in place.iterdir()}
 
 
@@ -123,6 +128,24 @@ def answers():
             for packets in transcript("<") for at in range(0, len(packets), 80)]
 
 
+def update(size):
+    manifest = b"vku\1" + struct.pack("<II20s32s", 2, size, b"holter", b"") + b"s" * 64
+    pieces = [b"\x51\x14" + (b"\x80\2" if at else b"\0") + b"\x7e" + (b"\x80\1" if left > 127 else bytes([left])) +
+              b"i" * min(left, 128) for at, left in ((0, size), (128, size - 128)) if left > 0]
+    requests = [b"\1\x70\2\x74\2", b"\x50\x7e\x80\1" + manifest, b"\x20", *pieces, b"\x52"]
+    return steps(*(step for request in requests for step in ((PACKET, b"\1\0" + request), (WAIT, b"\x08"))),
+                 (WAIT, b"\x80"))
+
+
+def straps():
+    values = [bytes.fromhex(value) for value in ("00164833034003", "01006100480000", "02006100480000", "030072010000ff",
+                                                 "04f0020000", "0700d00050", "0850")]
+    values += [b"\6" + little(ECG[:100], 2)]
+    values += [b"\5\0" + struct.pack("<QB", n * 76923077, 0) + little(ECG[:10], 3) for n in range(3)]
+    return [bytes([offered]) + steps(*(step for value in values * 2 for step in ((PACKET, value), (WAIT, b"\3"))))
+            for offered in (0xFF, 0xCF, 0x01)]
+
+
 def seeds():
     """By target."""
     with tempfile.TemporaryDirectory() as place:
@@ -148,6 +171,9 @@ def seeds():
         "blocks": [toy[at:at + 600] for at in range(len(toy)) if toy[at:at + 2] in (b"\xb6\xa0", b"\xb6\xa2")],
         "image": images,
         "mount": images,
+        "fat": [made["card"][:512] + made["card"][made["card"].index(b"LOG0") // 512 * 512:][:512]],
+        "update": [update(100), update(200)],
+        "strap": straps(),
         "client": answers(),
         "holter_link": conversations(),
         "band_link": conversations(),

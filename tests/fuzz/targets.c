@@ -30,6 +30,9 @@ static const struct {
     {"band_link", fuzz_band},
     {"patch_link", fuzz_patch},
     {"gatt", fuzz_gatt},
+    {"strap", fuzz_strap},
+    {"fat", fuzz_fat},
+    {"update", fuzz_holter},
 };
 
 void broken(const char *condition, const char *file, int line) {

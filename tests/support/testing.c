@@ -12,8 +12,12 @@ void check_near(double value, double expected, double tolerance, const char *wha
     _fail(file, line);
 }
 
-static char folder[] = "/tmp/vitalkit-test-XXXXXX";
-static char **paths;
+long soak_count(long otherwise) {
+    const char *soak = getenv("VITALKIT_SOAK");
+    return soak ? strtol(soak, NULL, 10) : otherwise;
+}
+
+static char *folder, **paths;
 static size_t path_count;
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place) {
@@ -25,6 +29,7 @@ static void remove_folder(void) { nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_
 
 const char *scratch_path(const char *name) {
     if (path_count == 0) {
+        folder = vk_format_text("%s/vitalkit-test-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
         assert_non_null(mkdtemp(folder));
         atexit(remove_folder);
     }

@@ -17,4 +17,7 @@ void check_near(double value, double expected, double tolerance, const char *wha
 /* A path in a folder that is removed, with its files, when the test program ends. */
 const char *scratch_path(const char *name);
 
+/* VITALKIT_SOAK, which makes a test longer in its own unit; `otherwise` where it is not set. */
+long soak_count(long otherwise);
+
 #endif

@@ -248,8 +248,7 @@ static uint32_t live(memory_kind kind, uint64_t seed, uint32_t first_cut, uint32
 }
 
 static void survive(memory_kind kind) {
-    const char *soak = getenv("VITALKIT_SOAK");
-    unsigned long wanted = soak ? strtoul(soak, NULL, 10) : 1000, cuts = 0;
+    unsigned long wanted = (unsigned long)soak_count(1000), cuts = 0;
     for (uint64_t seed = 1; cuts < wanted; seed++) {
         uint32_t changes, unused;
         assert_int_equal(live(kind, seed, 0, &changes), 0);

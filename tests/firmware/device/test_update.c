@@ -201,7 +201,6 @@ static void a_cut_at_any_write_or_erase_leaves_a_device_that_starts(void **state
     static uint8_t before[VK_SLOTS_BYTES];
     phone *p = life.phone = new_device("holter", (phone_options){0});
     vk_medium *flash = &p->rig->board.slots.updater.flash;
-    const long wanted = getenv("VITALKIT_SOAK") ? strtol(getenv("VITALKIT_SOAK"), NULL, 10) : 1;
     for (uint32_t version = 2; version <= 3; version++) install(p, signed_by(secret, "holter", version, IMAGE_BYTES));
     memcpy(before, cells, sizeof before);
     life.flash = *flash;
@@ -209,7 +208,7 @@ static void a_cut_at_any_write_or_erase_leaves_a_device_that_starts(void **state
     p->meanwhile = finish_cut;
     install(p, signed_by(secret, "holter", 4, IMAGE_BYTES));
     const uint32_t changes = life.changes;
-    for (uint32_t i = 0; i < changes || life.cuts < wanted; i++) {
+    for (uint32_t i = 0; i < changes || life.cuts < soak_count(0); i++) {
         memcpy(cells, before, sizeof cells);
         p->rig->board.cell.charge_pct = 100;
         restart(p->rig);

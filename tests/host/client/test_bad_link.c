@@ -48,9 +48,8 @@ static void a_bad_link_loses_nothing(void **state) {
                  {"sixlead", {.mtu = 104, .loss = 0.2, .stay_s = 8}},
                  {"holter", {.loss = 0.001}},
                  {"watch", {.loss = 0.01}}};
-    const char *soak = getenv("VITALKIT_SOAK");
     (void)state;
-    for (uint64_t round = 0; round < (soak ? strtoull(soak, NULL, 10) : 1); round++)
+    for (uint64_t round = 0; round < (uint64_t)soak_count(1); round++)
         for (size_t i = 0; i < VK_COUNT(cases); i++) {
             phone_options link = cases[i].link;
             link.seed = round * VK_COUNT(cases) + i;
