@@ -10,14 +10,14 @@ fuzz: all ## libFuzzer on each parser for ten minutes; FUZZ_SECONDS=N and ONLY="
 	@cmake --build build/fuzz --parallel $(JOBS) --target fuzz
 	@VITALKIT=$(CURDIR)/build/vitalkit PYTHONPATH=tests:tests/support $(PYTHON) -B -m fuzz.run build/fuzz $(FUZZ_SECONDS) $(ONLY)
 
-# Each test with its count: of cuts on each memory, of rounds, or of days.
-SOAKS = core_store_power_cuts=100000 firmware_device_power_cuts=5000 firmware_device_update=2000 \
-	host_client_bad_link=200 firmware_device_long_run=14
+# Each test with its count: of cuts on each memory, of rounds, of days, or of hours.
+SOAKS ?= core/store/power_cuts=100000 firmware/device/power_cuts=5000 firmware/device/update=2000 \
+	host/client/bad_link=200 firmware/device/long_run=14 host/cli/endurance.py=6
 
-soak: ## the long versions of the tests of power cuts, bad links and long runs; SOAKS="host_client_bad_link=9" picks
-	$(NEED) $(BUILD_PACKAGES) libcmocka-dev python3
+soak: ## the long versions of the tests of power cuts, bad links and long runs; SOAKS=host/client/bad_link=9 picks
+	$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	@cmake -S . -B build/check --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DVITALKIT_TESTS=ON >/dev/null
+	@cmake --build build/check --parallel $(JOBS)
 	@for soak in $(SOAKS); do \
-		cmake --build build/check --parallel $(JOBS) --target test_$${soak%=*} && \
-		VITALKIT_SOAK=$${soak#*=} build/check/tests/test_$${soak%=*} || exit 1; \
+		VITALKIT_SOAK=$${soak#*=} ctest --test-dir build/check --verbose --no-tests=error -R "^$${soak%=*}$$" || exit 1; \
 	done
