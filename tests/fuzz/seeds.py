@@ -71,7 +71,8 @@ def exports():
          '2023-07-25T03:35:18+02:00,ECG,300,30,1,"1,2,3,4,5"\n' * 2),
         ("f.csv", "reading_id,reading_time,heart_rate,waveform_samples\n7,Mon Jan 15 10:00:00 UTC 2024,72,[1  2  3]\n"),
         ("o.txt", f"# OpenSignals Text File Format\n# {json.dumps({'0': device})}\n# EndOfHeader\n" + "0\t512\t\n" * 4),
-        ("s.csv", '"sep=;"\nS_Timestamp_Unix_CAL;S_ECG_LL-RA_24BIT_CAL;\nms;mV;\n' + lines(range(9), "158935870000{};3;")),
+        ("s.csv", '"sep=;"\nS_Timestamp_Unix_CAL;S_ECG_LL-RA_24BIT_CAL;\nms;mV;\n' +
+         lines(range(9), "158935870000{};3;")),
         ("ACC.csv", "1560279825.0, 1560279825.0, 1560279825.0\n32.0, 32.0, 32.0\n-64,0,0\n32,0,0\n"),
         ("IBI.csv", "1560279825.0, IBI\n" + lines(range(10, 30), "{},1.0")),
         ("r.csv", "Time,Oxygen Level,Pulse Rate,Motion\n" + lines(range(10, 50, 4), "23:59:{} Mar 06 2025,92,78,0")),
@@ -91,11 +92,11 @@ def archive(method, long):
 
 
 def signals():
-    slow = {"ir,red": "9{0:03},8{0:03}", "ppg,ax_g,ay_g,az_g": "{0},0.{0},0,1", "resp": "{0}", "spo2": "9{1}",
-            "temperature_c": "33.{0}"}
-    return [folder("t.csv", f"time_s,{names}\n" + "".join(
-        f"{n / (25 if n_ < 3 else 0.5):g}," + row.format(n % 21 * 9, n // 9 % 9) + "\n" for n in range(300)))
-        for n_, (names, row) in enumerate(slow.items())] + [folder("t.csv", "rr_ms\n" + lines(range(600, 990, 3)))]
+    kinds = [("ir,red", 25, "9{1:03},8{1:03}"), ("ppg,ax_g,ay_g,az_g", 25, "{1},0.{1},0,1"), ("resp", 25, "{1}"),
+             ("spo2", 0.5, "9{2}"), ("temperature_c", 0.5, "33.{1}")]
+    timed = [f"time_s,{names}\n" + lines([(n / rate_hz, n % 21 * 9, n // 9 % 9) for n in range(300)], "{0:g}," + row)
+             for names, rate_hz, row in kinds]
+    return [folder("t.csv", content) for content in timed + ["rr_ms\n" + lines(range(600, 990, 3))]]
 
 
 def steps(*pairs):
@@ -161,7 +162,8 @@ def seeds():
         "wfdb": wfdb(made),
         "table": tables(),
         "exports": exports(),
-        "kardia": [folder("k.atc", b"ALIVE\0\0\0\4\0\0\0" + block(b"info", b"2018-10-10T11:13:11-7:00".ljust(32, b"\0")) +
+        "kardia": [folder("k.atc", b"ALIVE\0\0\0\4\0\0\0" +
+                          block(b"info", b"2018-10-10T11:13:11-7:00".ljust(32, b"\0")) +
                           block(b"fmt ", struct.pack("<BHHBH", 1, 300, 1000, 0, 0)) + block(b"ecg ", little(ECG, 2)))],
         "zip": [archive(zipfile.ZIP_STORED, True), archive(zipfile.ZIP_DEFLATED, False)],
         "movesense": [folder("m.json", json.dumps({"Samples": packets}))],
@@ -178,7 +180,8 @@ def seeds():
         "holter_link": conversations(),
         "band_link": conversations(),
         "patch_link": conversations() + [steps((RAW, word), (WAIT, b"\xff")) for word in (b"READ", b"DELETE\n")],
-        "gatt": [steps((ASK, bytes([n])), (ASK, bytes([n, 1])), (RAW, bytes([n, 1])), (WAIT, b"\x20")) for n in range(17)],
+        "gatt": [steps((ASK, bytes([n])), (ASK, bytes([n, 1])), (RAW, bytes([n, 1])), (WAIT, b"\x20"))
+                 for n in range(17)],
     }
 
 

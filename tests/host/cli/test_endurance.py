@@ -7,7 +7,8 @@ from command import CommandTest
 
 RATE_HZ, MOST = 125, 2 ** 31 - 1
 SECONDS = 3600 * int(os.environ.get("VITALKIT_SOAK", 0)) or 120
-CHANNELS = [("II", "mV"), ("V2", "mV"), ("ir", "NU"), ("red", "NU"), ("RESP", "NU"), ("ax", "g"), ("ay", "g"), ("az", "g")]
+CHANNELS = [("II", "mV"), ("V2", "mV"), ("ir", "NU"), ("red", "NU"), ("RESP", "NU"),
+            ("ax", "g"), ("ay", "g"), ("az", "g")]
 
 
 class Endurance(CommandTest):
