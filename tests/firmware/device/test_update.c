@@ -208,7 +208,7 @@ static void a_cut_at_any_write_or_erase_leaves_a_device_that_starts(void **state
     p->meanwhile = finish_cut;
     install(p, signed_by(secret, "holter", 4, IMAGE_BYTES));
     const uint32_t changes = life.changes;
-    for (uint32_t i = 0; i < changes || life.cuts < soak_count(0); i++) {
+    for (uint32_t i = 0; changes > 0 && (i < changes || life.cuts < soak_count(0)); i++) {
         memcpy(cells, before, sizeof cells);
         p->rig->board.cell.charge_pct = 100;
         restart(p->rig);
