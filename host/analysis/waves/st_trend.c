@@ -13,12 +13,17 @@ static const char ELEVATION[] = "st_elevation", DEPRESSION[] = "st_depression";
 
 typedef struct {
     vk_results *results;
-    const vk_channel *lead;
     float *trend, *counts; /* Sums and counts of levels by row, for results->lead. */
-    double began_s;
     vk_episode *shifts;
     size_t shift_count;
 } follower;
+
+typedef struct {
+    follower *all;
+    vk_lead_reader reader;
+    vk_st st;
+    double began_s;
+} followed_lead;
 
 /* To the rows that the window covers, or to the one that covers it. */
 static void add_to_trend(follower *f, double time_s, float level_mv) {
@@ -32,35 +37,49 @@ static void add_to_trend(follower *f, double time_s, float level_mv) {
 }
 
 static void take_event(void *user, const vk_st_event *event) {
-    follower *f = user;
-    const double time_s = vk_channel_time(f->lead, (double)event->time_us * 1e-6 * f->lead->rate_hz);
-    if (event->kind == VK_ST_LEVEL && f->lead == f->results->lead)
-        add_to_trend(f, time_s, (float)event->level_uv / 1000);
-    if (event->kind == VK_ST_SHIFT_BEGAN) f->began_s = time_s;
+    followed_lead *own = user;
+    follower *f = own->all;
+    const vk_channel *lead = own->reader.lead;
+    const double time_s = vk_channel_time(lead, (double)event->time_us * 1e-6 * lead->rate_hz);
+    if (event->kind == VK_ST_LEVEL && lead == f->results->lead) add_to_trend(f, time_s, (float)event->level_uv / 1000);
+    if (event->kind == VK_ST_SHIFT_BEGAN) own->began_s = time_s;
     if (event->kind == VK_ST_SHIFT_ENDED)
         *VK_APPEND(f->shifts, f->shift_count) = (vk_episode){.kind = event->shift_uv > 0 ? ELEVATION : DEPRESSION,
-                                                             .start_s = f->began_s,
+                                                             .start_s = own->began_s,
                                                              .end_s = fmin(time_s, f->results->recording->duration_s)};
 }
 
 static void push(void *analyser, const int32_t *samples, size_t count) { vk_st_push(analyser, samples, count); }
 
-static void follow_lead(follower *f, vk_lead_reader *reader) {
+static bool start_lead(followed_lead *own, follower *f, const vk_channel *lead) {
+    own->all = f;
+    vk_lead_reader_init(&own->reader, f->results->recording, lead);
+    own->reader.shift = 0; /* This analyser takes counts of any size. */
+    const vk_st_config config = {own->reader.rate_millihertz, (float)vk_channel_count_in(lead, "uV"), take_event, own};
+    return vk_st_init(&own->st, &config) == VK_OK;
+}
+
+static void take_beat(followed_lead *own, const vk_found_beat *beat) {
+    const vk_channel *lead = own->reader.lead;
+    const double sample = vk_channel_sample(lead, beat->time_s);
+    if (sample < (double)own->reader.next || sample >= (double)lead->count) return;
+    vk_lead_reader_push_until(&own->reader, (int64_t)sample, push, &own->st);
+    vk_st_beat(&own->st, (int64_t)(sample / lead->rate_hz * 1e6));
+}
+
+/* Side by side, so that a file which holds its leads together is decoded once. */
+static void follow_leads(follower *f) {
     const vk_results *results = f->results;
-    const vk_channel *lead = f->lead;
-    vk_lead_reader_init(reader, results->recording, lead);
-    reader->shift = 0; /* This analyser takes counts of any size. */
-    const double count_uv = vk_channel_count_in(lead, "uV");
-    vk_st st;
-    if (vk_st_init(&st, &(vk_st_config){reader->rate_millihertz, (float)count_uv, take_event, f}) != VK_OK) return;
-    for (const vk_found_beat *beat = results->beats; beat < results->beats + results->beat_count; beat++) {
-        const double sample = vk_channel_sample(lead, beat->time_s);
-        if (beat->label != 'N' || sample < (double)reader->next || sample >= (double)lead->count) continue;
-        vk_lead_reader_push_until(reader, (int64_t)sample, push, &st);
-        vk_st_beat(&st, (int64_t)(sample / lead->rate_hz * 1e6));
+    followed_lead *leads = vk_allocate(results->recording->channel_count, sizeof *leads), *end = leads;
+    for (const vk_channel *lead = NULL; (lead = vk_recording_find(results->recording, VK_KIND_ECG, lead));)
+        end += start_lead(end, f, lead);
+    for (const vk_found_beat *beat = results->beats; beat < results->beats + results->beat_count; beat++)
+        for (followed_lead *own = leads; beat->label == 'N' && own < end; own++) take_beat(own, beat);
+    for (followed_lead *own = leads; own < end; own++) {
+        vk_lead_reader_push_until(&own->reader, own->reader.lead->count, push, &own->st);
+        vk_st_flush(&own->st);
     }
-    vk_lead_reader_push_until(reader, lead->count, push, &st);
-    vk_st_flush(&st);
+    free(leads);
 }
 
 /* Shifts that overlap in several leads are one episode. */
@@ -81,14 +100,12 @@ void vk_waves_follow_st(vk_results *results) {
     follower f = {.results = results,
                   .trend = vk_results_add_trend(results, "st_mv", 3),
                   .counts = vk_allocate(results->row_count + 1, sizeof(float))};
-    vk_lead_reader *reader = vk_allocate(1, sizeof *reader);
-    while ((f.lead = vk_recording_find(results->recording, VK_KIND_ECG, f.lead))) follow_lead(&f, reader);
+    follow_leads(&f);
     for (size_t row = 0; row < results->row_count; row++)
         if (f.counts[row] > 0) f.trend[row] /= f.counts[row];
     vk_sort_episodes(f.shifts, f.shift_count);
     add_episodes(&f, ELEVATION);
     add_episodes(&f, DEPRESSION);
-    free(reader);
     free(f.counts);
     free(f.shifts);
 }
