@@ -64,12 +64,6 @@ static void complete_figures(vk_results *results) {
             vk_results_set_unknown(results, promised[i].key, promised[i].reason);
 }
 
-static int compare_episodes(const void *left, const void *right) {
-    const vk_episode *a = left, *b = right;
-    if (a->start_s != b->start_s) return a->start_s < b->start_s ? -1 : 1;
-    return a->end_s != b->end_s ? (a->end_s > b->end_s ? -1 : 1) : strcmp(a->kind, b->kind);
-}
-
 static bool is_strong_motion(const vk_episode *episode) { return strcmp(episode->kind, "strong_motion") == 0; }
 
 /* The episodes are in order, and those of strong motion do not overlap. */
@@ -98,6 +92,6 @@ void vk_analyse(vk_results *results, vk_recording *recording, const vk_analysis_
     vk_progress_stage("", 0, 0);
     complete_figures(results);
     if (results->episode_count == 0) return;
-    qsort(results->episodes, results->episode_count, sizeof *results->episodes, compare_episodes);
+    vk_sort_episodes(results->episodes, results->episode_count);
     mark_motion(results);
 }

@@ -7,7 +7,7 @@
 
 #include "host/base/memory.h"
 
-enum { USUAL_PATIENCE_MS = 20000, BUSY_MOST_MS = 120000, STATUS_EVERY_MS = 200, PACKETS_A_TURN = VK_CELLS_IN_HAND / 2 };
+enum { USUAL_PATIENCE_MS = 20000, BUSY_MOST_MS = 300000, STATUS_EVERY_MS = 200, PACKETS_A_TURN = VK_CELLS_IN_HAND / 2 };
 
 static void send_packet(void *user, const uint8_t *packet, size_t size) {
     const vk_transport *transport = &((vk_connection *)user)->transport;

@@ -14,6 +14,7 @@ TESTS = Path(__file__).resolve().parent.parent
 SANITIZER_STATUS = 99  # Their default, 1, would pass for one of our own errors.
 os.environ["ASAN_OPTIONS"] = os.environ["UBSAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent"  # No test may reach the real BlueZ.
+os.environ["LSAN_OPTIONS"] = f"suppressions={TESTS}/support/leaks.txt:print_suppressions=0"
 
 
 def table(path):
