@@ -12,9 +12,8 @@ static int32_t vital_of(vk_af_state state) { return state == VK_AF_UNKNOWN ? VK_
 static void take_event(void *user, const vk_af_event *event) {
     vk_device *device = ((vk_part *)user)->device;
     static const char *const names[] = {[VK_AF_UNKNOWN] = "(U", [VK_AF_ABSENT] = "(N", [VK_AF_PRESENT] = "(AFIB"};
-    if (!vk_profile_of(device)->spot) /* That keeps only its result. */
-        vk_session_event(device,
-                         (vk_event){.type = VK_EVENT_RHYTHM, .text = names[event->state], .time_us = event->time_us});
+    vk_session_event(device,
+                     (vk_event){.type = VK_EVENT_RHYTHM, .text = names[event->state], .time_us = event->time_us});
     vk_device_report(device, VK_VITAL_AF, vital_of(event->state));
 }
 
