@@ -7,7 +7,7 @@
 #include "host/analysis/leads.h"
 #include "host/base/memory.h"
 
-enum { MOST_CHANNELS = 32, LAST_VITAL_IN_THOUSANDTHS = 11 };
+enum { MOST_CHANNELS = 32, LAST_VITAL_IN_THOUSANDTHS = 11, ELECTRODES_OFF_VITAL = 15 };
 
 /* A live trace cannot wait for the filters of the analysis, so its level is followed with this lag, as on a bedside
  * monitor. Breathing is slower than that, and is followed more slowly. */
@@ -15,6 +15,7 @@ static const double LEVEL_LAG_S = 0.8, BREATHING_LAG_S = 6;
 static const double BREATHING_SMOOTHING_S = 0.1;
 
 static vk_recording described;
+static uint32_t leads_off; /* Bit n for ECG lead n. */
 static double levels[MOST_CHANNELS], smoothed[MOST_CHANNELS];
 
 void vk_app_describe_channel(size_t number, const char *name, const char *unit, vk_kind kind, double gain) {
@@ -34,6 +35,13 @@ static void send_trace(const vk_client_event *event, const char *name, vk_kind k
     vk_message_send("trace");
 }
 
+/* Such a lead shows no heart, and nor would those derived from it. */
+static bool is_off(size_t number) {
+    unsigned lead = 0;
+    for (size_t i = 0; i < number; i++) lead += described.channels[i].kind == VK_KIND_ECG;
+    return described.channels[number].kind == VK_KIND_ECG && (leads_off >> lead & 1);
+}
+
 static double follow(double *level, double sample, double share) {
     return *level = isnan(*level) ? sample : *level + (sample - *level) * fmin(1, share);
 }
@@ -45,7 +53,7 @@ static void level_off(const vk_client_event *event, size_t column, float *values
     const double count_mv = vk_channel_count_in(&described.channels[number], "mV"), step_s = event->period_us * 1e-6;
     for (size_t i = 0; i < event->size; i++) {
         const int32_t count = event->frames[i * event->channel_count + column];
-        double sample = count == VK_MISSING ? NAN : (double)count;
+        double sample = count == VK_MISSING || is_off(number) ? NAN : (double)count;
         if (is_breathing) sample = follow(&smoothed[number], sample, step_s / BREATHING_SMOOTHING_S);
         sample -= follow(&levels[number], sample, step_s / (is_breathing ? BREATHING_LAG_S : LEVEL_LAG_S));
         values[i] = (float)(sample * (count_mv != 0 ? count_mv : 1));
@@ -82,6 +90,7 @@ static void tell_trace(const vk_client_event *event) {
 
 static void tell_vital(const vk_client_event *event) {
     const double per_unit = event->number <= LAST_VITAL_IN_THOUSANDTHS ? 1000 : 1;
+    if (event->number == ELECTRODES_OFF_VITAL) leads_off = event->value == VK_MISSING ? 0 : (uint32_t)event->value;
     vk_message_number("number", (double)event->number);
     if (event->value != VK_MISSING) vk_message_number("value", event->value / per_unit);
     vk_message_send("vital");

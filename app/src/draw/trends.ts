@@ -46,6 +46,8 @@ function drawBeats(sheet: Sheet, view: View, x: Scale, top: number): void {
   const { times_s, rates_bpm, labels } = view.analysis.beats;
   const y = scale(SLOWEST_BPM, FASTEST_BPM, top + BEATS_HEIGHT, top);
   const [first, end] = [firstFrom(times_s, view.startS), firstFrom(times_s, view.endS)];
+  const cell = end - first > 4 * sheet.width ? 2 : 1;
+  const snap = (place: number) => cell * Math.round(place / cell);
   for (const rate of [50, 100, 150, 200]) sheet.box(0, Math.round(y(rate)), sheet.width, 1, "line");
   for (const [label, colour] of Object.entries(BEAT_COLOURS)) {
     const [code, size] = [label.charCodeAt(0), label === "N" ? 2 : 3];
@@ -53,8 +55,8 @@ function drawBeats(sheet: Sheet, view: View, x: Scale, top: number): void {
     sheet.pen.fillStyle = sheet.colour(colour);
     for (let i = first; i < end; i++) {
       if (labels[i] !== code) continue;
-      const across = Math.round(x(times_s[i] as number));
-      const down = Math.round(y(Math.min(FASTEST_BPM, Math.max(SLOWEST_BPM, rates_bpm[i] as number))) - top);
+      const across = snap(x(times_s[i] as number));
+      const down = snap(y(Math.min(FASTEST_BPM, Math.max(SLOWEST_BPM, rates_bpm[i] as number))) - top);
       if (Number.isNaN(down) || inked[down] === across) continue;
       inked[down] = across;
       sheet.pen.fillRect(across - 1, top + down - 1, size, size);

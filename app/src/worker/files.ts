@@ -2,7 +2,8 @@
 import type { Bytes } from "../messages";
 
 const PAGE_BYTES = 1 << 20;
-const MOST_CACHED_PAGES = 128;
+/** Each pass of an analysis reads the file again, and reading from the browser is slow. */
+const MOST_CACHED_PAGES = 384;
 
 export class PagedFile {
   size: number;
@@ -38,7 +39,10 @@ export class PagedFile {
 
   read(offset: number, into: Uint8Array): number {
     const count = Math.max(0, Math.min(into.length, this.size - offset));
-    for (const [piece, at] of this.pieces(offset, count)) into.set(piece, at);
+    const from = offset % PAGE_BYTES;
+    const liesInOnePage = count > 0 && from + count <= PAGE_BYTES;
+    if (liesInOnePage) into.set(this.page((offset - from) / PAGE_BYTES).subarray(from, from + count));
+    else for (const [piece, at] of this.pieces(offset, count)) into.set(piece, at);
     return count;
   }
 

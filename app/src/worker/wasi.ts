@@ -22,8 +22,13 @@ export function makeWasi(memory: () => ArrayBuffer): WebAssembly.ModuleImports {
   const identities = new WeakMap<PagedFile, number>();
   let lastNumber = ROOT;
 
-  const view = () => new DataView(memory());
-  const bytes = (at: number, size: number) => new Uint8Array(memory(), at >>> 0, size);
+  let seen = new DataView(new ArrayBuffer(0));
+  /** The memory is another buffer each time that it has grown. */
+  function view(): DataView {
+    if (seen.buffer.byteLength === 0) seen = new DataView(memory());
+    return seen;
+  }
+  const bytes = (at: number, size: number) => new Uint8Array(view().buffer, at >>> 0, size);
   const text = (at: number, size: number) => new TextDecoder().decode(bytes(at, size));
   const put32 = (at: number, value: number) => view().setUint32(at >>> 0, value, true);
   const put64 = (at: number, value: number | bigint) => view().setBigInt64(at >>> 0, BigInt(value), true);
