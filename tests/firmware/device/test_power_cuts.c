@@ -23,7 +23,7 @@ typedef struct {
     uint32_t first_id;               /* Those before it were seen to be erased. */
     uint32_t crcs[MOST_RECORDINGS];  /* Of finished recordings, from first_id on; else 0. */
     long safe_subject, last_subject; /* The setting is a number that rises. */
-    bool may_be_erased;
+    bool may_be_erased, was_full;
     uint32_t running_id, held_id;
     double held[MOST_CHANNELS]; /* Samples of the recording held_id, at the last cut. */
 
@@ -45,14 +45,13 @@ static bool is_writing(const vk_board *board) { return board->device->storage->s
 static void act(life *l) {
     vk_device *device = l->rig->device;
     char subject[24];
-    if (device->session.end == VK_END_FULL) l->filled++;
     if (vk_device_is_recording(device)) {
         if (chance(l, 40) && vk_device_stop(device, VK_END_PEER) == VK_OK) l->running_id = 0;
         return;
     }
     snprintf(subject, sizeof subject, "%ld", l->last_subject + 1);
     if (chance(l, 40) && vk_device_set(device, "subject", subject) == VK_OK) l->last_subject++;
-    if (chance(l, device->session.end == VK_END_FULL ? 50 : l->erased == 0 ? 40 : 1)) {
+    if ((l->was_full || l->erased == 0) && chance(l, 40)) {
         for (int i = 0; i < 100 && vk_device_erase(device) == VK_BUSY; i++) rig_run(l->rig, 0.002);
         l->may_be_erased = true;
     } else if (chance(l, 80)) {
@@ -78,6 +77,8 @@ static moment cut(life *l, bool clock_stops) {
     if (m.measuring) m.now_s = rig_now_s(l->rig) - (double)session->origin_us * 1e-6;
     if (m.measuring && session->end == VK_END_NONE) l->running_id = session->id;
     if (session->end != VK_END_NONE) l->running_id = 0;
+    if (session->end == VK_END_FULL && !l->was_full) l->filled++;
+    l->was_full |= session->end == VK_END_FULL;
     if (m.at_rest) l->safe_subject = subject_of(device);
     vk_board_cut_power(&l->rig->board, clock_stops);
     l->cuts++;
@@ -99,6 +100,7 @@ static void check_finished(life *l, vk_image *image, const moment *m) {
         memset(l->crcs, 0, sizeof l->crcs);
         l->first_id = memory.first_id;
         l->erased++;
+        l->was_full = false;
     }
     l->may_be_erased = false;
     assert_true(image->count < MOST_RECORDINGS && l->crcs[image->count] == 0);
