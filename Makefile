@@ -5,10 +5,10 @@ NEED = @SETUP=$(SETUP) scripts/need
 COMPILER = gcc libc6-dev cmake
 BUILD_PACKAGES = $(COMPILER) libflac-dev zlib1g-dev libcairo2-dev
 TEST_PACKAGES = libcmocka-dev python3 python3-numpy python3-scipy python3-mne biosig-tools flac poppler-utils ngspice \
-	dosfstools mtools
+	dosfstools mtools python3-sklearn python3-matplotlib time
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test lint format score bench clean
+.PHONY: all demo test test-tools lint format score bench clean
 
 all: ## build build/vitalkit
 	$(NEED) $(BUILD_PACKAGES)
@@ -19,8 +19,10 @@ demo: BUILD_PACKAGES = $(COMPILER)
 demo: all ## record the simulated patient, download, analyse
 	@scripts/demo
 
-test: ## every test, under ASan and UBSan; ONLY=REGEX picks some
+test-tools:
 	$(NEED) $(BUILD_PACKAGES) $(TEST_PACKAGES)
+
+test: test-tools ## every test, under ASan and UBSan; ONLY=REGEX picks some
 	@cmake -S . -B build/check --log-level=WARNING -DCMAKE_BUILD_TYPE=Debug -DVITALKIT_TESTS=ON \
 		-DVITALKIT_WERROR=$(if $(CI),ON,OFF) >/dev/null
 	@cmake --build build/check --parallel $(JOBS)

@@ -8,7 +8,7 @@ enum { ASKED, BEATS, UNREADABLE_MS };
 
 const vk_network vk_beat_networks[VK_BEAT_STAGES] = {0}, vk_beat_small_networks[VK_BEAT_STAGES] = {0};
 
-static vk_network networks[VK_BEAT_STAGES]; /* One without weights passes on the score before it. */
+static vk_network given[VK_BEAT_STAGES]; /* One without weights passes on the score before it. */
 static vk_beat_stage watched;
 static int32_t *totals, *asked_ms, *beats_ms;
 static int16_t *asked_inputs;
@@ -16,7 +16,7 @@ static int64_t unreadable_since_us;
 
 /* Every array is the caller's, must last, and has room enough. */
 void vk_probe_set_network(int stage, const int8_t *weights, const int16_t *biases, int inputs, int first, int last) {
-    networks[stage] = (vk_network){weights, biases, {(uint8_t)inputs, (uint8_t)first, (uint8_t)last}};
+    given[stage] = (vk_network){weights, biases, {(uint8_t)inputs, (uint8_t)first, (uint8_t)last}};
 }
 
 void vk_probe_watch(int stage, int32_t *totals_out, int32_t *asked_out, int16_t *inputs_out, int32_t *beats_out) {
@@ -27,15 +27,15 @@ void vk_probe_watch(int stage, int32_t *totals_out, int32_t *asked_out, int16_t 
     beats_ms = beats_out;
 }
 
-int32_t vk_beat_judge(const vk_network *built_in, vk_beat_stage stage, uint32_t at, const int16_t *inputs,
+int32_t vk_beat_judge(const vk_network *networks, vk_beat_stage stage, uint32_t at, const int16_t *inputs,
                       int16_t *traits) {
     static const size_t widths[VK_BEAT_STAGES] = {VK_SHAPE_INPUTS, VK_LIKENESS_INPUTS, VK_RHYTHM_INPUTS};
-    (void)built_in;
+    (void)networks;
     if (stage == watched) {
         memcpy(asked_inputs + (size_t)totals[ASKED] * widths[stage], inputs, widths[stage] * sizeof *inputs);
         asked_ms[totals[ASKED]++] = (int32_t)at * 1000 / VK_TRACE_HZ;
     }
-    if (networks[stage].weights) return vk_min(vk_network_score(&networks[stage], inputs, traits), VK_CERTAIN);
+    if (given[stage].weights) return vk_min(vk_network_score(&given[stage], inputs, traits), VK_CERTAIN);
     memset(traits, 0, VK_BEAT_TRAITS * sizeof *traits);
     return stage == VK_BY_SHAPE ? VK_HOPELESS : 4 * inputs[0];
 }

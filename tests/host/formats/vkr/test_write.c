@@ -70,7 +70,7 @@ static void assert_same_channel(vk_recording *made, vk_recording *read, size_t n
 
 static void everything_comes_back(void **state) {
     (void)state;
-    vk_recording made = awkward_recording(), read;
+    vk_recording made = awkward_recording(), read = {0};
     vk_error error;
     const char *path = scratch_path("awkward.vkr");
     assert_true(vk_recording_write(&made, path, &error) &&
