@@ -70,11 +70,11 @@ static void assert_same_channel(vk_recording *made, vk_recording *read, size_t n
 
 static void everything_comes_back(void **state) {
     (void)state;
-    vk_recording made = awkward_recording(), read = {0};
+    vk_recording made = awkward_recording(), read;
     vk_error error;
     const char *path = scratch_path("awkward.vkr");
-    assert_true(vk_recording_write(&made, path, &error) &&
-                vk_recording_open(&read, path, &(vk_open_options){0}, &error));
+    assert_true(vk_recording_write(&made, path, &error));
+    assert_true(vk_recording_open(&read, path, &(vk_open_options){0}, &error));
     assert_true(read.warnings.count == 0 && read.channel_count == made.channel_count &&
                 read.mark_count == made.mark_count);
     assert_true(read.duration_s == 4000 && read.has_start && read.start_s == made.start_s && read.has_zone &&
