@@ -199,7 +199,6 @@ VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int3
         trough = vk_max(trough, -heights[i]);
     }
     const int32_t lean = FINE * (crest - trough) / (crest + trough);
-    if (*polarity == 0) *polarity = lean; /* The first beat has none before it to lean on. */
     const int32_t share =
         vk_clamp(FINE / 2 + TIE_STEEPNESS * (lean + vk_clamp(*polarity, -FINE / 10, FINE / 10)) / 2, 0, FINE);
     *polarity += (lean - *polarity) / 16;

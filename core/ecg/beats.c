@@ -136,7 +136,7 @@ static uint8_t noise_pct(int32_t clearance) {
 static int32_t main_peak(const detector *d, const vk_beat_candidate *beat) {
     int32_t peak = beat->main_peaks[beat->strongest_lead];
     for (size_t i = d->config.lead_count; i-- > 0;) {
-        const int32_t standing = d->merits[i] - vk_min(d->merits[d->best_lead], 0) + GIVING_WAY / 2;
+        const int32_t standing = d->merits[i] - vk_min(d->merits[d->best_lead], 0) + GIVING_WAY;
         const int32_t behind = beat->scores[beat->strongest_lead] - beat->scores[i]; /* Far behind, it saw noise. */
         const int32_t sight = vk_min(beat->scores[i] + GIVING_WAY / 2, 3 * (GIVING_WAY - behind));
         const int32_t share = vk_clamp(vk_min(sight, standing), 0, GIVING_WAY);
