@@ -9,6 +9,7 @@ include(cmake/targets.cmake)
 
 # The portable library: no heap, no operating system.
 vitalkit_library(vitalkit core firmware/drivers firmware/device firmware/profiles)
+target_link_libraries(vitalkit PUBLIC m) # For sqrtf, where that is no instruction.
 add_library(vitalkit::vitalkit ALIAS vitalkit)
 
 # Each file in firmware/profiles is the profile of its name.
