@@ -8,7 +8,8 @@ fuzz: all ## libFuzzer on each parser for ten minutes; FUZZ_SECONDS=N and ONLY="
 	@cmake -S . -B build/fuzz --log-level=WARNING -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=Debug \
 		-DVITALKIT_TESTS=ON -DVITALKIT_FUZZ=ON >/dev/null
 	@cmake --build build/fuzz --parallel $(JOBS) --target fuzz
-	@VITALKIT=$(CURDIR)/build/vitalkit PYTHONPATH=tests:tests/support $(PYTHON) -B -m fuzz.run build/fuzz $(FUZZ_SECONDS) $(ONLY)
+	@VITALKIT=$(CURDIR)/build/vitalkit PYTHONPATH=tests:tests/support \
+		$(PYTHON) -B -m fuzz.run build/fuzz $(FUZZ_SECONDS) $(ONLY) --jobs $(JOBS)
 
 # Each test with its count: of cuts on each memory, of rounds, of days, or of hours.
 SOAKS ?= core/store/power_cuts=100000 firmware/device/power_cuts=5000 firmware/device/update=2000 \

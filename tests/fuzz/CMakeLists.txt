@@ -8,10 +8,6 @@ target_link_libraries(fuzz PRIVATE test_support)
 if(VITALKIT_FUZZ)
   target_compile_options(vitalkit PRIVATE -fsanitize=fuzzer-no-link)
   target_compile_options(vitalkit_host PRIVATE -fsanitize=fuzzer-no-link)
-  # Clang counts NULL + 0, the end of an empty list of results, as an overflow. GCC does not, and keeps this check.
-  file(GLOB_RECURSE walkers ${PROJECT_SOURCE_DIR}/host/analysis/*.c ${PROJECT_SOURCE_DIR}/host/report/*.c)
-  set_property(SOURCE ${walkers} DIRECTORY ${PROJECT_SOURCE_DIR} APPEND PROPERTY COMPILE_OPTIONS
-                                                                                 -fno-sanitize=pointer-overflow)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
 else()
   target_sources(fuzz PRIVATE mutate.c)
