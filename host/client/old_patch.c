@@ -34,13 +34,20 @@ static void take_line_end(answer *read) {
     read->check = vk_crc32(read->check, (const uint8_t *)end - VALUE_END_BYTES - 1, VALUE_END_BYTES + 1);
 }
 
+static bool has_room(const answer *read) { return read->size < MOST_BYTES && read->value_count < MOST_VALUES; }
+
+static void take_byte(answer *read, char byte) {
+    read->text[read->size++] = byte;
+    if (byte == '\n') take_line_end(read);
+}
+
 static void ask(int descriptor, answer *read) {
     const int64_t start_ms = vk_steady_ms();
     if (write(descriptor, "READ\n", strlen("READ\n")) < 0) return;
-    while (read->size < MOST_BYTES && read->value_count < MOST_VALUES &&
-           vk_steady_ms() < start_ms + (read->value_count > 0 ? LONGEST_MS : 2 * SILENCE_MS) &&
-           vk_tty_read(descriptor, read->text + read->size, 1, SILENCE_MS) > 0)
-        if (read->text[read->size++] == '\n') take_line_end(read);
+    for (char byte; has_room(read) &&
+                    vk_steady_ms() < start_ms + (read->value_count > 0 ? LONGEST_MS : 2 * SILENCE_MS) &&
+                    vk_tty_read(descriptor, &byte, 1, SILENCE_MS) > 0;)
+        take_byte(read, byte);
 }
 
 static bool save_text(const answer *read, const char *path, vk_error *error) {
@@ -65,6 +72,7 @@ static bool convert(const vk_old_patch *patch, const char *text_path, vk_error *
 
 static bool save(vk_old_patch *patch, const answer *read, vk_error *error) {
     patch->value_count = read->value_count;
+    if (read->value_count == 0) return false;
     patch->path = vk_format_text("%s/patch-%08x.vkr", patch->folder, (unsigned)read->check);
     patch->was_there = vk_path_exists(patch->path);
     char *text_path = vk_path_with_extension(patch->path, ".txt");
@@ -74,13 +82,21 @@ static bool save(vk_old_patch *patch, const answer *read, vk_error *error) {
     return done;
 }
 
+bool vk_old_patch_keep(vk_old_patch *patch, const char *text, size_t size, vk_error *error) {
+    answer *read = vk_allocate(1, sizeof *read);
+    while (read->size < size && has_room(read)) take_byte(read, text[read->size]);
+    const bool done = save(patch, read, error);
+    free(read);
+    return done;
+}
+
 bool vk_old_patch_download(vk_old_patch *patch, vk_error *error) {
     const int descriptor = vk_tty_open(patch->port, B4800, error);
     if (descriptor < 0) return false;
     answer *read = vk_allocate(1, sizeof *read);
     ask(descriptor, read);
     close(descriptor);
-    const bool done = read->value_count > 0 && save(patch, read, error);
+    const bool done = save(patch, read, error);
     free(read);
     return done;
 }

@@ -15,4 +15,7 @@ typedef struct {
 /* The file is named after its values, since the patch knows no date. An answer that is not whole is kept as text. */
 bool vk_old_patch_download(vk_old_patch *patch, vk_error *error);
 
+/* Likewise, with an answer that has come already. */
+bool vk_old_patch_keep(vk_old_patch *patch, const char *text, size_t size, vk_error *error);
+
 #endif

@@ -1,13 +1,20 @@
-/* The readers of recordings and annotations, and the analysis of what they let through. */
+/* The readers of files, and the analysis of what they let through. */
 #define _GNU_SOURCE /* For memmem. */
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "host/analysis/analysis.h"
 #include "host/base/memory.h"
+#include "host/base/output.h"
 #include "host/base/path.h"
+#include "host/client/copy.h"
+#include "host/client/old_patch.h"
+#include "host/client/signing.h"
+#include "host/client/update.h"
+#include "host/cohort/gather.h"
 #include "host/formats/formats.h"
 #include "host/formats/wfdb/annotations.h"
 #include "host/report/report.h"
@@ -22,11 +29,21 @@ typedef struct {
     size_t count;
 } folder;
 
-const char *put_file(const char *name, const uint8_t *bytes, size_t size) {
-    static const char *place;
+/* With a slash at its end. */
+static const char *place(void) {
+    static const char *path;
+    if (!path) path = scratch_path("");
+    return path;
+}
+
+static const char *path_of(const char *name) {
     static char path[PATH_BYTES];
-    if (!place) place = scratch_path("");
-    snprintf(path, sizeof path, "%s%s", place, name);
+    snprintf(path, sizeof path, "%s%s", place(), name);
+    return path;
+}
+
+const char *put_file(const char *name, const uint8_t *bytes, size_t size) {
+    const char *path = path_of(name);
     FILE *file = fopen(path, "wb");
     require(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
     return path;
@@ -125,5 +142,63 @@ void fuzz_annotations(uint8_t *bytes, size_t size) {
     vk_error error;
     if (vk_annotations_read(&recording, files.paths[0], 0, &error)) check_marks(&recording);
     vk_recording_close(&recording);
+    clear(&files);
+}
+
+/* Either a recording comes of it, or its text is kept. */
+void fuzz_old_patch(uint8_t *bytes, size_t size) {
+    vk_old_patch patch = {.port = "port", .folder = place()};
+    vk_error error;
+    const bool done = vk_old_patch_keep(&patch, (const char *)bytes, size, &error);
+    if (patch.value_count == 0) return;
+    char *text_path = vk_path_with_extension(patch.path, ".txt");
+    vk_recording recording;
+    require(vk_recording_open(&recording, patch.path, &(vk_open_options){0}, &error) == done);
+    if (done) check(&recording);
+    if (done) vk_recording_close(&recording);
+    require((remove(patch.path) == 0) == done && (remove(text_path) == 0) != done);
+    free(text_path);
+    free(patch.path);
+}
+
+static void read_signed(const char *path) {
+    uint8_t key[VK_SIGNING_KEY_BYTES];
+    vk_update update;
+    vk_error error;
+    require(!vk_key_read(path, VK_SECRET_KEY, key, &error) || !vk_key_read(path, VK_PUBLIC_KEY, key, &error));
+    if (!vk_update_read(&update, path, &error)) return;
+    require(strlen(update.manifest.profile) < VK_MANIFEST_PROFILE_BYTES);
+    require(update.bytes[VK_MANIFEST_BYTES + update.manifest.size] == 0);
+    free(update.bytes);
+}
+
+static void read_copy(const char *path) {
+    vk_copy copy;
+    require(vk_copy_open(&copy, path, false, &(vk_error){""}));
+    vk_copy_start(&copy);
+    vk_copy_close(&copy);
+}
+
+/* The files are a cohort, and the first is also the row of a recording "r". */
+static void gather(const char *row_path) {
+    static const char *const made[] = {"cohort.csv", "index.html", VK_COHORT_RESULTS "/r/.row", VK_COHORT_RESULTS "/r",
+                                       VK_COHORT_RESULTS};
+    vk_cohort cohort = {.out = place()};
+    vk_warnings warnings = {0};
+    vk_error error;
+    require(vk_find_members(&cohort.members, place(), "", &warnings, &error) && warnings.count == 0);
+    vk_members_free(&cohort.members);
+    cohort.members = (vk_members){&(vk_member){.name = "r"}, 1};
+    if (!vk_make_folder(path_of(made[3]), &error)) return;
+    require(link(row_path, path_of(made[2])) == 0);
+    require(!vk_entry_is_done(&cohort, cohort.members.items) && vk_gather_cohort(&cohort, &error));
+    for (size_t i = 0; i < VK_COUNT(made); i++) require(remove(path_of(made[i])) == 0);
+}
+
+void fuzz_kept(uint8_t *bytes, size_t size) {
+    const folder files = unpack(bytes, size);
+    read_signed(files.paths[0]);
+    read_copy(files.paths[0]);
+    gather(files.paths[0]);
     clear(&files);
 }

@@ -1,10 +1,11 @@
-/* Both ends of the link, and a device's characteristics. */
+/* Both ends of the link, a device's characteristics, and other makers' sensors. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "core/link/frame.h"
 #include "host/base/memory.h"
 #include "host/client/client.h"
+#include "host/client/printout.h"
 #include "host/client/strap.h"
 #include "host/formats/formats.h"
 #include "tests/fuzz/targets.h"
@@ -12,6 +13,7 @@
 #include "tests/support/tape.h"
 
 enum { MOST_STEPS = 120, CARD_BYTES = 512 << 10, STEP_MS = 10, WAIT_UNIT_MS = 8, LONGEST_MS = 3000 };
+enum { MOST_FRAMES = 100000 }; /* A short line may stand for seconds of gap. */
 
 typedef enum { PACKET, RAW, WAIT, ASK, RESTART, ACTIONS } action;
 
@@ -81,7 +83,18 @@ static void keep_bytes(void *file, const vk_client_event *event) {
     if (event->kind == VK_CLIENT_BYTES) tape_append(file, event->bytes, event->size);
 }
 
-/* The first byte says what the sensor offers. Whatever it then sends, the file that comes of it opens. */
+/* Whatever a sensor sends, the file that comes of it opens. */
+static void open_captured(tape *file) {
+    vk_recording recording;
+    vk_error error;
+    if (vk_recording_open(&recording, put_file("live.vkr", file->bytes, file->size), &(vk_open_options){0}, &error))
+        vk_recording_close(&recording);
+    else
+        require(strstr(error.text, "holds no samples"));
+    free(file->bytes);
+}
+
+/* The first byte says what the sensor offers. */
 void fuzz_strap(uint8_t *bytes, size_t size) {
     static vk_strap strap;
     vk_unpacker input = {.bytes = bytes, .size = size};
@@ -96,13 +109,32 @@ void fuzz_strap(uint8_t *bytes, size_t size) {
         if (s.action == PACKET) vk_strap_take(&strap, s.bytes[0], s.bytes + 1, s.size - 1, now_ms * 1000);
     }
     vk_strap_finish(&strap, "peer");
-    vk_recording recording;
-    vk_error error;
-    if (vk_recording_open(&recording, put_file("strap.vkr", file.bytes, file.size), &(vk_open_options){0}, &error))
-        vk_recording_close(&recording);
-    else
-        require(strstr(error.text, "holds no samples"));
-    free(file.bytes);
+    open_captured(&file);
+}
+
+/* The first byte chooses the columns and the rate. */
+void fuzz_printout(uint8_t *bytes, size_t size) {
+    static const struct {
+        const char *columns;
+        double rate_hz;
+    } kinds[] = {{"ecg", 250}, {"time_ms,ecg", 0}, {"time_s,-,red,ir", 25}, {"rr_ms", 0}, {"temperature_c,spo2", 0.5}};
+    static vk_printout printout;
+    vk_unpacker input = {.bytes = bytes, .size = size};
+    const size_t kind = vk_unpack_byte(&input) % VK_COUNT(kinds);
+    tape file = {0};
+    int64_t now_ms = 0;
+    require(vk_printout_init(&printout, kinds[kind].columns, kinds[kind].rate_hz, &(vk_error){""}));
+    printout.config = (vk_capture_config){.sink = keep_bytes, .user = &file};
+    for (step s = {0}; next_step(&input, &s); now_ms += STEP_MS) {
+        if (s.action == WAIT) now_ms += (int64_t)s.bytes[0] * WAIT_UNIT_MS;
+        if (s.action != WAIT && printout.capture.frame_counts[0] < MOST_FRAMES)
+            vk_printout_take(&printout, s.bytes, s.size, now_ms * 1000);
+    }
+    vk_printout_flush(&printout);
+    require(vk_printout_other_rate(&printout) >= 0);
+    if (printout.heard_us < 0) return;
+    vk_capture_finish(&printout.capture, "peer");
+    open_captured(&file);
 }
 
 /* In place of cryptography, which no fuzzer could get past. */

@@ -32,7 +32,8 @@ def written(place):
         card.truncate(64 << 20)
     (place / "raw").write_bytes(little(ECG, 2))
     commands = [[VITALKIT, "convert", "in.hea", f"r.{kind}", "--findings"] for kind in ("vkr", "edf", "bdf", "hea")]
-    commands.append([VITALKIT, "device", "card", "format", "--yes"])
+    commands += [[VITALKIT, *words.split()] for words in (
+        "device card format --yes", "keys new k", "keys sign raw --key k.key --profile holter --version 2 --out r.vku")]
     commands.append("flac -s --force-raw-format --endian=little --sign=signed --channels=1 --bps=16 --blocksize=64 "
                     "--sample-rate=96000 --no-padding --no-seektable -o r.flac raw".split())
     for command in commands:
@@ -147,6 +148,20 @@ def straps():
             for offered in (0xFF, 0xCF, 0x01)]
 
 
+def printouts():
+    rows = ["{1}", "{0},ecg:{1}", "{0}e-3\tx\t9{1}.25\t80{0}", "8{0:02}", "36.5; 97"]
+    texts = [("ready\n" + lines(list(enumerate(map(abs, ECG[:90]))), row, "\r\n") + "!\n").encode() for row in rows]
+    return [bytes([kind]) + steps(*(step for at in range(0, len(text), 200)
+                                    for step in ((RAW, text[at:at + 200]), (WAIT, b"\x40"))))
+            for kind, text in enumerate(texts)]
+
+
+def kept(made):
+    row = "stamp:0123abcd\nformat:EDF\nwarnings=0\nduration_s=6\necg.rhythm:sinus\n"
+    return [folder(name, made[name]) for name in ("k.key", "k.pub", "r.vku", "r.vkr")] + [
+        folder("row", row), folder("row", "error:<no> \"such\", file\n"), wfdb(made)[-1]]
+
+
 def seeds():
     """By target."""
     with tempfile.TemporaryDirectory() as place:
@@ -168,6 +183,9 @@ def seeds():
         "zip": [archive(zipfile.ZIP_STORED, True), archive(zipfile.ZIP_DEFLATED, False)],
         "movesense": [folder("m.json", json.dumps({"Samples": packets}))],
         "patch_text": [folder("t.txt", "Connected !\r\nReading sample 1\r\n" + warm), folder("t.txt", warm)],
+        "old_patch": [text.encode() for text in ("Connected !\r\n" + warm, warm[:200])],
+        "kept": kept(made),
+        "printout": printouts(),
         "analysis": ours[:2] + signals() + [folder("r.hea", made["r.hea"], "r.dat", made["r.dat"])],
         "annotations": [folder("r.atr", made["r.atr"], "r.hea", made["r.hea"])],
         "blocks": [toy[at:at + 600] for at in range(len(toy)) if toy[at:at + 2] in (b"\xb6\xa0", b"\xb6\xa2")],

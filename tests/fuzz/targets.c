@@ -20,6 +20,7 @@ static const struct {
     {"zip", fuzz_recording},
     {"movesense", fuzz_recording},
     {"patch_text", fuzz_recording},
+    {"old_patch", fuzz_old_patch},
     {"analysis", fuzz_analysis},
     {"annotations", fuzz_annotations},
     {"blocks", fuzz_blocks},
@@ -33,6 +34,8 @@ static const struct {
     {"strap", fuzz_strap},
     {"fat", fuzz_fat},
     {"update", fuzz_holter},
+    {"printout", fuzz_printout},
+    {"kept", fuzz_kept},
 };
 
 void broken(const char *condition, const char *file, int line) {

@@ -16,10 +16,16 @@ typedef void fuzz_target(uint8_t *bytes, size_t size);
 /* A folder: a name, a newline and that file's bytes, and likewise more after each "\n==> ". The first is opened. */
 fuzz_target fuzz_recording, fuzz_analysis, fuzz_annotations;
 
+/* Such a folder too, of what the command reads back: keys, updates, a download's beginning and a cohort. */
+fuzz_target fuzz_kept;
+
+/* The text that the patch's prototype answers. */
+fuzz_target fuzz_old_patch;
+
 fuzz_target fuzz_blocks, fuzz_image, fuzz_mount, fuzz_fat;
 
 /* Steps: an action, a size, and so many bytes. */
-fuzz_target fuzz_client, fuzz_holter, fuzz_band, fuzz_patch, fuzz_gatt, fuzz_strap;
+fuzz_target fuzz_client, fuzz_holter, fuzz_band, fuzz_patch, fuzz_gatt, fuzz_strap, fuzz_printout;
 
 /* Gives every block, or every page and state, the right checksum, so that a change reaches the code behind it.
  * One that begins with a zero stays wrong. */

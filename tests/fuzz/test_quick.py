@@ -7,7 +7,8 @@ from command import VITALKIT, CommandTest
 from fuzz.seeds import sow
 
 MUTATIONS = 400  # For each target.
-SLOW = {"analysis": 60, "holter_link": 60, "band_link": 60, "patch_link": 60, "gatt": 60, "update": 60}
+SLOW = {"analysis": 60, "holter_link": 60, "band_link": 60, "patch_link": 60, "gatt": 60, "update": 60,
+        "old_patch": 100, "kept": 200}
 
 
 class Quick(CommandTest):
