@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/try.h"
+#include "core/store/layout.h"
 
 enum { FOREIGN_BYTE = 0xA5 }; /* What a new volume reads as, so that formatting erases all of its log. */
 
@@ -22,7 +22,8 @@ static vk_status start_deferred(const vk_card *card) {
                                : card->whole.erase(card->whole.user, place, card->deferred.size);
 }
 
-/* The first sector is cleared first and written last, so that a volume which was cut short is taken for none. */
+/* The first sector is cleared first and written last, so that a volume which was cut short is taken for none. The
+ * store's banks are cleared too: it erases only its log, and an old state would outrank its new one. */
 static vk_status lay_out_next(vk_card *card) {
     const vk_fat *fat = &card->fat;
     const uint32_t step = card->next, sector = step == fat->total ? 0 : step;
@@ -32,7 +33,7 @@ static vk_status lay_out_next(vk_card *card) {
     }
     vk_fat_sector(fat, sector, card->serial, card->sector);
     if (step == 0) memset(card->sector, 0, sizeof card->sector);
-    card->next += step + 1 == fat->log_start ? 1 + fat->log_size : 1;
+    card->next = step + 1 == fat->log_start + 2 * VK_CARD_SLOTS ? fat->log_start + fat->log_size : step + 1;
     return card->whole.write(card->whole.user, (uint64_t)sector * VK_FAT_SECTOR, card->sector);
 }
 

@@ -17,7 +17,7 @@ typedef struct {
 /* False where a card is too small for FAT32, below about 34 MB. Of a large one it takes 30 GiB. */
 bool vk_fat_plan(vk_fat *fat, uint64_t card_sectors);
 
-/* The content of a sector that is not the log's. */
+/* The content of a sector that is not the log's; zeros for one that is. */
 void vk_fat_sector(const vk_fat *fat, uint32_t sector, uint32_t serial, uint8_t *bytes);
 
 /* Whether a card's first sector is that of such a volume. */

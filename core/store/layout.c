@@ -20,7 +20,7 @@ uint32_t vk_store_place(const vk_store *store, uint32_t index) {
     return 2 * store->bank_pages + (vk_state_get(store->state, VK_STATE_START_PAGE) + index) % store->log_pages;
 }
 
-vk_status vk_store_fetch(vk_store *store, uint32_t place) {
+static vk_status fetch(vk_store *store, uint32_t place) {
     const vk_medium *medium = &store->config.medium;
     if (store->job != VK_JOB_NONE) return VK_BUSY;
     if (store->cached_page == place) return VK_OK;
@@ -31,7 +31,7 @@ vk_status vk_store_fetch(vk_store *store, uint32_t place) {
 }
 
 vk_status vk_store_is_blank(vk_store *store, uint32_t place, bool *blank) {
-    VK_TRY(vk_store_fetch(store, place));
+    VK_TRY(fetch(store, place));
     const uint8_t *page = store->config.page;
     *blank = (page[0] == 0xFF || (page[0] == 0 && !vk_store_is_flash(store))) &&
              memcmp(page, page + 1, store->config.medium.page_size - 1U) == 0;
@@ -39,7 +39,7 @@ vk_status vk_store_is_blank(vk_store *store, uint32_t place, bool *blank) {
 }
 
 vk_status vk_store_fetch_page(vk_store *store, uint32_t index, bool draft, vk_page *page) {
-    VK_TRY(vk_store_fetch(store, vk_store_place(store, index)));
+    VK_TRY(fetch(store, vk_store_place(store, index)));
     if (!vk_page_parse(store->config.page, store->config.medium.page_size, page) ||
         page->volume != vk_state_get(store->state, VK_STATE_VOLUME) ||
         page->id < vk_state_get(store->state, VK_STATE_FIRST_ID) || (page->kind == VK_PAGE_DRAFT) != draft)

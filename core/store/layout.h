@@ -20,6 +20,9 @@ typedef enum {
     VK_JOB_DRAFT
 } vk_store_job;
 
+/* States in a bank where each takes one page, as on a card. */
+enum { VK_CARD_SLOTS = 8 };
+
 /* Drafts take turns in the two pages after the log's next. */
 enum { VK_DRAFT_PAGES = 2 };
 
@@ -33,8 +36,7 @@ uint32_t vk_store_slots(const vk_store *store); /* In a bank. */
 uint32_t vk_store_slot_place(const vk_store *store, unsigned bank, uint32_t slot);
 uint32_t vk_store_place(const vk_store *store, uint32_t index);
 
-/* Into config.page. */
-vk_status vk_store_fetch(vk_store *store, uint32_t place);
+/* These two leave the page in config.page. */
 vk_status vk_store_is_blank(vk_store *store, uint32_t place, bool *blank);
 
 /* page->id is 0 unless it is whole, of a recording that is not erased, and a draft exactly if `draft`. */

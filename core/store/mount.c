@@ -5,8 +5,7 @@
 
 enum {
     SMALLEST_LOG_PAGES = 8,
-    CARD_SLOTS = 8,   /* In a bank, where a state takes one page, */
-    EEPROM_SLOTS = 2, /* and where it takes several of the few that there are. */
+    EEPROM_SLOTS = 2, /* In a bank, where a state takes several of the few pages that there are. */
     NEAR_PAGES = 16,
     SMALL_LOG_PAGES = 256
 };
@@ -19,7 +18,7 @@ static vk_status lay_out(vk_store *store) {
         (vk_store_is_flash(store) && (!medium->erase || medium->erase_size < VK_STORE_STATE_BYTES)))
         return VK_ERR_ARGUMENT;
     uint32_t state_pages = vk_store_state_pages(store), unit = vk_store_unit_pages(store);
-    store->bank_pages = vk_store_is_flash(store) ? unit : state_pages == 1 ? CARD_SLOTS : EEPROM_SLOTS * state_pages;
+    store->bank_pages = vk_store_is_flash(store) ? unit : state_pages == 1 ? VK_CARD_SLOTS : EEPROM_SLOTS * state_pages;
     uint64_t all = medium->size / medium->page_size;
     uint32_t pages = (all < INT32_MAX ? (uint32_t)all : INT32_MAX) / unit * unit;
     if (pages < 2 * store->bank_pages + SMALLEST_LOG_PAGES) return VK_ERR_ARGUMENT;

@@ -177,6 +177,18 @@ static void a_full_card_ends_the_recording_whole(void **state) {
     assert_int_equal(r->device->session.end, VK_END_FULL);
 }
 
+static bool is_erased(const vk_board *board) {
+    vk_store_info memory;
+    return vk_device_describe_memory(board->device, &memory) == VK_OK && !memory.erasing;
+}
+
+static void format(rig *r) {
+    vk_status status = VK_BUSY;
+    for (int i = 0; i < 1000 && status == VK_BUSY; i++, rig_run(r, 0.01)) status = vk_device_format(r->device);
+    assert_int_equal(status, VK_OK);
+    assert_true(vk_board_run_until(&r->board, is_erased, vk_board_now_us(&r->board) + 60 * VK_US_PER_S));
+}
+
 static void a_card_that_holds_something_else_is_formatted_only_when_asked(void **state) {
     (void)state;
     enum { FOREIGN_BYTES = 1 << 16 };
@@ -191,10 +203,7 @@ static void a_card_that_holds_something_else_is_formatted_only_when_asked(void *
     assert_int_equal(vk_device_erase(r->device), VK_ERR_FOREIGN);
     for (size_t i = 0; i < FOREIGN_BYTES; i++) assert_int_equal(r->cells[i], 'x');
 
-    vk_status status = VK_BUSY;
-    for (; status == VK_BUSY; rig_run(r, 0.01)) status = vk_device_format(r->device);
-    assert_int_equal(status, VK_OK);
-    rig_run(r, 10);
+    format(r);
     rig_record(r, 1);
     rig_download(r);
     assert_fact(r, "subject", "kept");
@@ -229,6 +238,32 @@ static void a_fault_that_comes_and_goes_does_not_flood_the_log(void **state) {
     assert_int_equal(rig_logged(r, VK_HARDWARE_MPU9250, VK_ERR_IO), 1);
 }
 
+enum { FAT_CARD_BYTES = 36 << 20 };
+
+static void formatting_leaves_no_sector_as_it_was(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", &(rig_options){.card_size = FAT_CARD_BYTES});
+    rig_await(r, VK_DEVICE_ASLEEP, 31);
+    memset(r->cells, 'x', FAT_CARD_BYTES);
+    format(r);
+    for (size_t at = 0; at < FAT_CARD_BYTES; at += 512)
+        if (memcmp(r->cells + at, "xxxx", 4) == 0) fail_msg("sector %zu is left", at / 512);
+}
+
+static void a_recording_straight_after_a_second_format_is_kept(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", &(rig_options){.card_size = FAT_CARD_BYTES});
+    format(r);
+    for (char subject[] = "a"; *subject < 'g'; ++*subject, rig_run(r, 1)) rig_set(r, "subject", subject);
+    format(r);
+    rig_record(r, 2);
+    vk_board_cut_power(&r->board, false);
+    vk_board_restore_power(&r->board);
+    rig_await(r, VK_DEVICE_IDLE, 3);
+    assert_near(rig_download(r)->duration_s, 2, 0.05);
+    assert_fact(r, "subject", "f");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_failed_sensor_is_reported_and_retried_and_leaves_a_gap),
@@ -244,6 +279,8 @@ int main(void) {
         cmocka_unit_test(a_card_that_holds_something_else_is_formatted_only_when_asked),
         cmocka_unit_test(a_card_that_is_swapped_in_a_recording_is_not_written_to),
         cmocka_unit_test(a_fault_that_comes_and_goes_does_not_flood_the_log),
+        cmocka_unit_test(formatting_leaves_no_sector_as_it_was),
+        cmocka_unit_test(a_recording_straight_after_a_second_format_is_kept),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
