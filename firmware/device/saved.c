@@ -54,6 +54,8 @@ void vk_saved_load(vk_device *device, const vk_store *store) {
     device->settings_unsaved = true; /* A new memory, or new firmware, has to be told who this is. */
     if (device->settings_known || vk_device_is_recording(device)) return;
     device->settings_known = true;
+    /* The memory has answered late, and may hold a recording that is to go on. */
+    if (device->state == VK_DEVICE_IDLE) vk_device_enter(device, VK_DEVICE_BOOTING);
     if (size < PLAN_BYTES) return;
     uint64_t shift = 0;
     for (int i = DURATION_BYTES; i-- > 0;) device->plan.duration_ms = device->plan.duration_ms << 8 | bytes[i];

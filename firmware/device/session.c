@@ -22,6 +22,11 @@ static bool stores(const vk_device *device) { return vk_mode_stores(device->sess
 /* A short measurement never goes on after a loss of power. */
 static bool is_resumed(const vk_device *device) { return !vk_profile_of(device)->spot && device->session.resumed; }
 
+/* Before it measures: the store already holds the recording open. */
+static bool has_claimed_memory(const vk_device *device) {
+    return !vk_profile_of(device)->spot && device->session.id != 0;
+}
+
 /* ---- What goes into a recording. ---- */
 
 static vk_status take_block(void *user, const uint8_t *block, size_t size) {
@@ -164,16 +169,22 @@ static bool is_full(const vk_device *device, uint32_t bytes_to_come) {
     return vk_store_describe(&device->storage->store).room < device->session.reserve + bytes_to_come;
 }
 
-/* VK_END_NONE, with *ready false, while it has to wait. */
+/* VK_END_NONE, with *ready false, while it has to wait. A long recording waits for a first page, which is empty: from
+ * then on the memory knows of it, and it goes on after any loss of power. */
 static vk_end claim_memory(vk_device *device, bool *ready) {
     vk_session *session = &device->session;
     *ready = !stores(device) || is_resumed(device);
     if (*ready) return VK_END_NONE;
+    if (has_claimed_memory(device)) {
+        *ready = !device->storage->working || vk_part_has_failed(&device->storage->part);
+        return VK_END_NONE;
+    }
     if (vk_storage_status(device) != VK_OK || vk_part_has_failed(&device->storage->part)) return VK_END_FAULT;
     if (device->storage->working || vk_saved_is_behind(device)) return VK_END_NONE; /* The plan goes first. */
     if (is_full(device, session->reserve)) return VK_END_FULL;
     const vk_status status = vk_store_begin(vk_storage_change(device), &session->id);
-    *ready = status == VK_OK;
+    *ready = status == VK_OK && vk_profile_of(device)->spot;
+    if (status == VK_OK && !*ready) vk_store_sync(&device->storage->store);
     if (status == VK_OK || status == VK_BUSY) return VK_END_NONE;
     return status == VK_ERR_FULL ? VK_END_FULL : VK_END_FAULT;
 }
@@ -183,7 +194,7 @@ static void begin(vk_device *device) {
     bool ready = false;
     describe(device);
     vk_end refusal = session->stream_count == 0 ? VK_END_NO_CHANNELS : VK_END_FAULT;
-    if (session->has_working_sensor || is_resumed(device)) refusal = claim_memory(device, &ready);
+    if (session->has_working_sensor || has_claimed_memory(device)) refusal = claim_memory(device, &ready);
     if (refusal != VK_END_NONE) give_up(device, refusal);
     if (!ready) return;
 
@@ -280,7 +291,7 @@ static void finish_cut_off(vk_device *device) {
     vk_session *session = &device->session;
     session->stream_count = session->fact_count = 0;
     session->from_us = session->end_us = session->origin_us + session->progress.time_us;
-    if (session->progress.blocks > 0) open_recorder(device);
+    if (session->progress.blocks > 0 || session->size == 0) open_recorder(device);
     finish(device);
 }
 
@@ -309,10 +320,11 @@ void vk_session_resume(vk_device *device) {
     if (status == VK_OK) status = vk_store_summarise(store, session->id, &session->progress);
     if (status == VK_BUSY) return;
 
-    session->resumed = true;
+    session->resumed = session->progress.blocks > 0; /* With no whole block, its time 0 is yet to come. */
     session->size = entry.size;
     if (status == VK_OK && session->end == VK_END_NONE && !vk_profile_of(device)->spot) {
-        session->origin_us = vk_device_time(device) - elapsed_us(device);
+        if (!session->resumed) device->plan.clock_shift_us = 0;
+        session->origin_us = vk_device_time(device) - (session->resumed ? elapsed_us(device) : 0);
         if (device->now_us < planned_end(device)) {
             vk_device_enter(device, VK_DEVICE_STARTING);
             return;
@@ -378,7 +390,7 @@ int64_t vk_session_step(vk_device *device) {
     if (device->state == VK_DEVICE_ENDING) {
         wind_down(device);
     } else if (session->end != VK_END_NONE) {
-        if (is_resumed(device))
+        if (has_claimed_memory(device))
             finish_cut_off(device);
         else
             give_up(device, session->end);

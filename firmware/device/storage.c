@@ -192,6 +192,6 @@ vk_status vk_device_format(vk_device *device) {
     storage->formatting = true;
     storage->due_us = 0;
     vk_part_succeed(&storage->part);
-    device->settings_unsaved = device->step_again = true;
+    device->settings_unsaved = device->settings_known = device->step_again = true;
     return VK_OK;
 }

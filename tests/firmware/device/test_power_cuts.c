@@ -150,7 +150,7 @@ static void check_running(life *l, vk_image *image, const moment *m) {
         opens = vk_recording_open(&recording, tape_save(&file, "cut.vkr"), &(vk_open_options){0}, &error);
         free(file.bytes);
     } else {
-        assert_true(m->now_s < 1);
+        assert_true(l->rig->profile.spot && m->now_s < 1);
         l->running_id = 0; /* Not a page of it was written. */
     }
     assert_true(opens || (l->held[0] == 0 && m->now_s - m->from_s < MOST_LOST_S));
@@ -182,7 +182,8 @@ static void check_recovery(life *l, bool clock_stopped) {
     l->safe_subject = l->last_subject = subject;
     if (!l->running_id || r->profile.spot) return;
     rig_await(r, VK_DEVICE_MEASURING, 5);
-    assert_true(session->resumed && session->id == l->running_id && (session->progress.uncertain || !clock_stopped));
+    assert_true(session->id == l->running_id && (session->resumed || l->held[0] == 0));
+    assert_true(!clock_stopped || session->progress.uncertain || !(session->resumed || session->progress.start.known));
     l->resumed++;
 }
 
@@ -223,14 +224,19 @@ static void the_six_lead_device_on_its_flash(void **state) {
     live("sixlead", 9);
 }
 
+static void the_band_on_its_small_flash(void **state) {
+    (void)state;
+    live("band", 9);
+}
+
 static void the_patch_on_its_eeprom(void **state) {
     (void)state;
     live("patch", 1800);
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_holter_on_its_card),
-                                       cmocka_unit_test(the_six_lead_device_on_its_flash),
-                                       cmocka_unit_test(the_patch_on_its_eeprom)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_holter_on_its_card), cmocka_unit_test(the_six_lead_device_on_its_flash),
+        cmocka_unit_test(the_band_on_its_small_flash), cmocka_unit_test(the_patch_on_its_eeprom)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,4 +1,5 @@
 /* Recordings through losses of power, resets, and a clock that is set. */
+#include "firmware/device/sensors/ecg.h"
 #include "tests/support/rig.h"
 
 static void cut_power(rig *r, double seconds, bool clock_stops) {
@@ -164,6 +165,69 @@ static void no_order_of_events_leaves_it_stuck(void **state) {
     }
 }
 
+/* The cuts fall before its first bytes are written, and among them. */
+static void it_goes_on_however_early_it_is_cut(void **state) {
+    (void)state;
+    for (int i = 0; i < 24; i++) {
+        const bool is_patch = i % 2;
+        rig *r = rig_new(is_patch ? "patch" : "holter", NULL);
+        rig_record(r, 1); /* So that the patch does not start for being empty. */
+        rig_start(r, VK_MODE_STORE, is_patch ? 400 : 4);
+        rig_run(r, i * (is_patch ? 0.002 : 0.0002));
+        cut_power(r, 0.1, false);
+        rig_await(r, VK_DEVICE_MEASURING, 3);
+        assert_int_equal(r->device->session.id, 2);
+        const double origin_s = (double)r->device->session.origin_us * 1e-6;
+        rig_await(r, VK_DEVICE_IDLE, 401);
+        assert_near(rig_download(r)->start_s, RIG_CLOCK_S + origin_s, 0.001);
+        assert_fact(r, "ended", "done");
+        assert_fact(r, "times_uncertain_from_s", "(none)");
+        assert_false(isnan(is_patch ? rig_value(r, "temperature", 360) : rig_value(r, "II", 3.5)));
+    }
+}
+
+static bool has_claimed_memory(const vk_board *board) { return board->device->session.id != 0; }
+
+static void one_that_is_stopped_as_it_begins_does_not_come_back(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", NULL);
+    assert_int_equal(vk_device_start(r->device, VK_MODE_STORE, 0), VK_OK);
+    assert_true(vk_board_run_until(&r->board, has_claimed_memory, 5 * VK_US_PER_S));
+    assert_int_equal(vk_device_stop(r->device, VK_END_PEER), VK_OK);
+    rig_await(r, VK_DEVICE_IDLE, 2);
+    cut_power(r, 1, false);
+    rig_run(r, 3);
+    assert_int_equal(r->device->state, VK_DEVICE_IDLE);
+}
+
+static void a_memory_that_answers_late_only_delays_it(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", NULL);
+    rig_start(r, VK_MODE_STORE, 20);
+    rig_run(r, 5);
+    r->board.chips.card.model.fault = VK_FAULT_SILENT;
+    cut_power(r, 1, false);
+    rig_run(r, 3);
+    r->board.chips.card.model.fault = VK_FAULT_NONE;
+    rig_await(r, VK_DEVICE_MEASURING, 5);
+    rig_await(r, VK_DEVICE_IDLE, 15);
+    assert_near(rig_download(r)->duration_s, 20, 0.05);
+    assert_fact(r, "ended", "done");
+}
+
+static void the_count_of_a_converter_s_frames_wraps_unnoticed(void **state) {
+    (void)state;
+    rig *r = rig_new("holter", NULL);
+    const double origin_s = rig_start(r, VK_MODE_STORE, 8);
+    vk_converter *converter = (vk_converter *)vk_device_find(r->device, &vk_ads129x_type);
+    converter->written -= 4 * VK_CONVERTER_FRAMES;
+    converter->taken -= 4 * VK_CONVERTER_FRAMES;
+    rig_await(r, VK_DEVICE_IDLE, 9);
+    rig_download(r);
+    assert_near(rig_missing_s(r, "II"), 0, 0);
+    rig_check_beats(r, origin_s, 0.3, 7.7, 0.005);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_resumes_by_itself_and_has_lost_at_most_5_s),
@@ -175,6 +239,10 @@ int main(void) {
         cmocka_unit_test(without_a_clock_the_start_is_unknown),
         cmocka_unit_test(a_running_recording_refuses_what_would_spoil_it),
         cmocka_unit_test(no_order_of_events_leaves_it_stuck),
+        cmocka_unit_test(it_goes_on_however_early_it_is_cut),
+        cmocka_unit_test(one_that_is_stopped_as_it_begins_does_not_come_back),
+        cmocka_unit_test(a_memory_that_answers_late_only_delays_it),
+        cmocka_unit_test(the_count_of_a_converter_s_frames_wraps_unnoticed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
