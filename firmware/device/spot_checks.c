@@ -5,9 +5,10 @@
 enum {
     CHECK_S = 10,
     DROPPED_MS = 540, /* The first 27 samples: the LEDs and their supply are still settling. */
-    /* In a journal each entry takes two pages, with the block that it cuts short. After this time the results go in
-     * pairs, so that 72 h fit the patch's EEPROM; a loss of power may then cost one. */
-    SINGLY_S = 48 * 3600,
+    /* In a journal each entry takes two pages, with the block that it cuts short. After this time every other result
+     * waits for the next check and shares its pages, so that 72 h and some resets fit the patch's EEPROM. */
+    SINGLY_S = 24 * 3600,
+    LEAD_MS = 1000, /* It is made safe this long before that check, so that a loss of power never costs both. */
     COUNTS_A_UNIT = 10,
     PULSE_RATE = 0,
     SPO2 = 1
@@ -18,31 +19,35 @@ static const vk_channel_info channels[] = {
     [SPO2] = {"spo2", "%", VK_KIND_SPO2, .gain = COUNTS_A_UNIT}};
 
 static void record_held(vk_spot_checks_part *checks) {
-    vk_feed_push(checks->part.device, &checks->feed, (const int32_t *)checks->frames, checks->held,
-                 checks->feed.next_us);
-    checks->held = 0;
+    if (checks->holding) vk_feed_push(checks->part.device, &checks->feed, checks->frame, 1, checks->feed.next_us);
+    checks->holding = false;
 }
 
 static void finish_check(vk_spot_checks_part *checks) {
     const vk_device *device = checks->part.device;
     vk_sensor_close(checks->sensor);
     checks->checking = false;
-    if (++checks->held == 2 || device->now_us - device->session.origin_us < SINGLY_S * VK_US_PER_S) record_held(checks);
+    checks->holding = true;
+    if (checks->feed.count % 2 || device->now_us - device->session.origin_us < SINGLY_S * VK_US_PER_S)
+        record_held(checks);
 }
 
 static int64_t step(vk_part *part) {
     vk_spot_checks_part *checks = (vk_spot_checks_part *)part;
-    vk_device *device = part->device;
-    const int64_t due_us = checks->feed.next_us + (checks->held ? part->fitting->every_s * VK_US_PER_S : 0);
-    const int64_t from_us = due_us + DROPPED_MS * VK_US_PER_MS;
-    const int64_t to_us = from_us + CHECK_S * VK_US_PER_S;
+    const vk_device *device = part->device;
+    const int64_t from_us = checks->feed.next_us + DROPPED_MS * VK_US_PER_MS;
+    int64_t due_us = checks->feed.next_us;
     if (!checks->feed.open || due_us >= device->session.end_us) return VK_NEVER_US;
-    if (device->now_us < (checks->checking ? to_us : due_us)) return checks->checking ? to_us : due_us;
-    if (checks->checking) {
+    if (checks->checking) due_us = from_us + CHECK_S * VK_US_PER_S;
+    if (checks->holding) due_us += part->fitting->every_s * VK_US_PER_S - LEAD_MS * VK_US_PER_MS;
+    if (device->now_us < due_us) return due_us;
+    if (checks->holding) {
+        record_held(checks);
+    } else if (checks->checking) {
         finish_check(checks);
     } else {
         checks->checking = true;
-        checks->frames[checks->held][PULSE_RATE] = checks->frames[checks->held][SPO2] = VK_MISSING;
+        checks->frame[PULSE_RATE] = checks->frame[SPO2] = VK_MISSING;
         vk_sensor_open(checks->sensor, from_us);
     }
     return device->now_us;
@@ -51,8 +56,8 @@ static int64_t step(vk_part *part) {
 static void take_result(vk_spot_checks_part *checks, const vk_notice *result) {
     if (result->value == VK_MISSING) return;
     const int32_t counts = (result->value * COUNTS_A_UNIT + 500) / 1000;
-    if (result->vital == VK_VITAL_PULSE_RATE) checks->frames[checks->held][PULSE_RATE] = counts;
-    if (result->vital == VK_VITAL_SPO2) checks->frames[checks->held][SPO2] = counts;
+    if (result->vital == VK_VITAL_PULSE_RATE) checks->frame[PULSE_RATE] = counts;
+    if (result->vital == VK_VITAL_SPO2) checks->frame[SPO2] = counts;
 }
 
 static void notice(vk_part *part, const vk_notice *news) {

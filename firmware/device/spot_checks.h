@@ -8,8 +8,8 @@
 typedef struct {
     vk_part part;
     bool checking;
-    uint8_t held; /* Results that are not recorded yet. */
-    int32_t frames[2][2];
+    bool holding; /* The frame is a result that is not recorded yet. */
+    int32_t frame[2];
     vk_feed feed;
     vk_sensor *sensor;
 } vk_spot_checks_part;

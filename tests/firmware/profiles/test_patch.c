@@ -1,3 +1,4 @@
+#include "firmware/device/storage.h"
 #include "tests/support/rig.h"
 
 enum { HOUR_S = 3600 };
@@ -89,12 +90,34 @@ static void a_reset_loses_at_most_one_sample_and_keeps_the_grid(void **state) {
     }
 }
 
+/* The cuts fall in checks of the last day, the first of them while a result had been waiting for it. */
+static void all_72_h_fit_with_pulse_and_oxygen_and_a_reset_costs_one_check(void **state) {
+    (void)state;
+    static const int cut_checks[] = {75, 100};
+    rig *r = rig_new("patch", NULL);
+    const double origin_s = rig_start(r, 0, 0);
+    for (size_t i = 0; i < 2; i++) {
+        rig_run(r, origin_s + 2400.0 * cut_checks[i] + 5 - rig_now_s(r));
+        vk_board_cut_power(&r->board, false);
+        vk_board_restore_power(&r->board);
+    }
+    rig_run(r, 1);
+    rig_await(r, VK_DEVICE_IDLE, 6 * HOUR_S);
+    print_message("%u of %u pages\n", r->device->storage->store.used_pages, r->device->storage->store.log_pages);
+    rig_download(r);
+    assert_fact(r, "ended", "done");
+    assert_near(rig_missing_s(r, "temperature"), 0, 0);
+    for (int i = 0; i < 108; i++)
+        assert_int_equal(!!isnan(rig_value(r, "spo2", 2400.0 * i)), i == cut_checks[0] || i == cut_checks[1]);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_records_72_h_by_itself_on_an_exact_grid),
         cmocka_unit_test(with_its_optical_sensor_it_keeps_pulse_and_oxygen_every_40_minutes_and_no_raw_light),
         cmocka_unit_test(a_reading_outside_10_to_45_degrees_is_taken_again),
         cmocka_unit_test(a_reset_loses_at_most_one_sample_and_keeps_the_grid),
+        cmocka_unit_test(all_72_h_fit_with_pulse_and_oxygen_and_a_reset_costs_one_check),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
