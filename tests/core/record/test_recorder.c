@@ -143,10 +143,39 @@ static void the_patch_fits_its_eeprom_and_loses_one_sample_to_a_cut(void **state
     assert_in_range(wear_patch(0, SAMPLES_IN_72_H, false, 10), 1, 10);
 }
 
+static void counts_and_times_pass_32_bits(void **state) {
+    (void)state;
+    const uint64_t first_number = UINT32_MAX - 3, first_frame = UINT32_MAX - 500;
+    tape blocks = {0};
+    toy_device toy;
+    toy_prepare(&toy, tape_append, &blocks);
+    toy.config.progress.blocks = first_number;
+    assert_int_equal(vk_recorder_init(&toy.recorder, &toy.config), VK_OK);
+    assert_int_equal(vk_recorder_skip(&toy.recorder, TOY_ECG, first_frame), VK_OK);
+    for (int32_t i = 0; i < 3000; i++) {
+        vk_recorder_stamp(&toy.recorder, TOY_ECG, ((int64_t)first_frame + i) * 4000);
+        assert_int_equal(vk_recorder_push(&toy.recorder, TOY_ECG, (int32_t[]){i, -i}, 1), VK_OK);
+    }
+    assert_int_equal(vk_recorder_flush(&toy.recorder), VK_OK);
+    uint64_t number = first_number, frame = first_frame;
+    for (size_t at = 0; at < blocks.size; at += vk_block_size(blocks.bytes + at)) {
+        vk_unpacker block = {.bytes = blocks.bytes + at, .size = vk_block_size(blocks.bytes + at)};
+        const vk_block_head head = vk_unpack_head(&block);
+        assert_int_equal(head.number, number++);
+        if (head.type != VK_BLOCK_SAMPLES) continue;
+        const vk_samples_head samples = vk_unpack_samples(&block, head.time_us);
+        assert_true(samples.first_frame == frame && samples.latest.time_us == (int64_t)samples.latest.frame * 4000);
+        frame += samples.frame_count;
+    }
+    assert_true(number > UINT32_MAX && frame == first_frame + 3000);
+    free(blocks.bytes);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(blocks_do_not_depend_on_the_pieces),
                                        cmocka_unit_test(blocks_are_numbered_and_keep_to_their_buffer_and_to_4_s),
                                        cmocka_unit_test(what_cannot_fit_is_refused),
-                                       cmocka_unit_test(the_patch_fits_its_eeprom_and_loses_one_sample_to_a_cut)};
+                                       cmocka_unit_test(the_patch_fits_its_eeprom_and_loses_one_sample_to_a_cut),
+                                       cmocka_unit_test(counts_and_times_pass_32_bits)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/record/block.h"
+#include "core/record/crc.h"
 #include "core/store/page.h"
 #include "host/base/memory.h"
 #include "tests/support/memory_medium.h"
@@ -238,7 +240,8 @@ static void damage_costs_only_the_pages_that_it_touched(void **state) {
     }
 }
 
-/* A card of 32 GB whose log is made up as it is read: recordings of 5 GB, so offsets pass 32 bits. */
+/* A card of 32 GB whose log is made up as it is read, a block to a page: recordings of 5 GB, so offsets pass 32
+ * bits. */
 enum { HUGE_PAGES = 62500000, PAGES_EACH = 10500000, BYTES_EACH = 490, BANK_BYTES = 8192 };
 static struct {
     vk_medium banks;
@@ -256,7 +259,11 @@ static vk_status read_huge(void *user, uint64_t offset, uint8_t *page) {
                     .id = 1 + index / PAGES_EACH,
                     .offset = (uint64_t)(index % PAGES_EACH) * BYTES_EACH,
                     .size = BYTES_EACH};
-    memset(vk_page_begin(page, 512, &made), (uint8_t)index, BYTES_EACH);
+    vk_packer block = {vk_page_begin(page, 512, &made), BYTES_EACH, 0};
+    vk_pack_head(&block, &(vk_block_head){VK_BLOCK_RECORDING, .number = index % PAGES_EACH});
+    vk_pack_start(&block, &(vk_record_start){.known = true});
+    memset(block.bytes + block.size, (uint8_t)index, BYTES_EACH - block.size);
+    vk_block_seal(block.bytes, BYTES_EACH - VK_CRC_BYTES);
     vk_page_seal(page, &made);
     return VK_OK;
 }
@@ -276,17 +283,38 @@ static void a_32_gb_card_mounts_in_few_reads(void **state) {
     for (size_t i = 0; i < VK_COUNT(fills); i++) {
         huge.used_pages = fills[i], huge.reads = 0;
         assert_int_equal(vk_store_mount(&memory->store, &config), VK_OK);
-        print_message("%u reads\n", huge.reads);
-        assert_true(huge.reads < 150);
-        assert_int_equal(vk_store_describe(&memory->store).count, 1 + (fills[i] - 1) / PAGES_EACH);
+        const uint32_t mounting_reads = huge.reads, last_id = 1 + (fills[i] - 1) / PAGES_EACH;
+        vk_record_progress progress;
+        assert_int_equal(vk_store_describe(&memory->store).count, last_id);
+        assert_int_equal(vk_store_summarise(&memory->store, last_id, &progress), VK_OK);
+        assert_true(progress.start.known && progress.blocks == 1 + (fills[i] - 1) % PAGES_EACH);
+        print_message("%u reads to mount, %u to resume too\n", mounting_reads, huge.reads);
+        assert_true(mounting_reads < 150 && huge.reads < 250);
     }
     assert_int_equal(vk_store_describe(&memory->store).room, 0);
     uint8_t bytes[100 * BYTES_EACH];
     size_t count;
     huge.reads = 0;
     assert_int_equal(vk_store_read(&memory->store, 2, 10000001ULL * BYTES_EACH, bytes, sizeof bytes, &count), VK_OK);
-    assert_true(count == sizeof bytes && bytes[0] == (uint8_t)(PAGES_EACH + 10000001) && huge.reads < 100 + 32);
+    assert_true(count == sizeof bytes && bytes[99] == (uint8_t)(PAGES_EACH + 10000001) && huge.reads < 100 + 32);
     memory_free(memory);
+}
+
+static void the_newest_draft_counts_also_where_their_serial_wraps(void **state) {
+    (void)state;
+    for (int more = -1; more <= 2; more++) {
+        uint8_t drafts = (uint8_t)(VK_PAGE_SERIALS + more);
+        memory_medium *memory = memory_formatted(MEMORY_EEPROM, sizes[MEMORY_EEPROM], drafts);
+        uint32_t id;
+        assert_int_equal(vk_store_begin(&memory->store, &id), VK_OK);
+        for (uint8_t i = 1; i <= drafts; i++) {
+            assert_int_equal(vk_store_draft(&memory->store, &i, 1), VK_OK);
+            assert_true(memory_settle(memory));
+        }
+        assert_int_equal(memory_boot(memory), VK_OK);
+        assert_holds(memory, id, &(tape){&drafts, 1, 0});
+        memory_free(memory);
+    }
 }
 
 int main(void) {
@@ -299,6 +327,7 @@ int main(void) {
                                        cmocka_unit_test(a_foreign_card_is_left_alone_until_asked),
                                        cmocka_unit_test(wear_is_spread),
                                        cmocka_unit_test(damage_costs_only_the_pages_that_it_touched),
-                                       cmocka_unit_test(a_32_gb_card_mounts_in_few_reads)};
+                                       cmocka_unit_test(a_32_gb_card_mounts_in_few_reads),
+                                       cmocka_unit_test(the_newest_draft_counts_also_where_their_serial_wraps)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,7 +7,7 @@
 
 enum { BONDS_ARE_OVER_S = 61, OWNER = 1, STRANGER = 2 };
 
-static const char *const profiles[] = {"holter", "band", "watch", "sixlead"};
+static const char *const profiles[] = {"holter", "band", "watch", "sixlead", "kit"};
 
 /* It has one recording, its owner has a bond and has left, no other can be made, and it is recording again. */
 static phone *owned_device(const char *profile, const char *open_services) {

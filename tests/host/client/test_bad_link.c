@@ -62,19 +62,25 @@ static void a_bad_link_loses_nothing(void **state) {
         }
 }
 
+/* Of all bytes both ways, from the greeting on. The band falls short live: its whole measurement is only 6 kB, and the
+ * greeting, the status, the steps and the vital signs take about 1 kB. */
 static void on_a_clean_link_nine_bytes_in_ten_are_blocks(void **state) {
-    static const uint16_t mtus[] = {23, 247, 0};
+    static const struct {
+        const char *profile;
+        double seconds, least_live_share;
+    } cases[] = {{"holter", 40, 0.9}, {"sixlead", 30, 0.9}, {"band", 10, 0.7}};
     (void)state;
-    for (size_t i = 0; i < VK_COUNT(mtus); i++) {
-        phone *p = phone_new(rig_new("holter", NULL), (phone_options){.mtu = mtus[i]});
-        const double live_share =
-            (double)record(p, VK_BOTH_MODE, 40).size / (double)(p->received_bytes + p->sent_bytes);
-        const double from_s = rig_now_s(p->rig);
+    for (size_t run = 0; run < 3 * VK_COUNT(cases); run++) {
+        const size_t i = run / 3;
+        const uint16_t mtu = (uint16_t[]){23, 247, 0}[run % 3];
+        phone *p = phone_new(rig_new(cases[i].profile, NULL), (phone_options){.mtu = mtu});
+        const double live_size = (double)record(p, VK_BOTH_MODE, cases[i].seconds).size;
+        const double live_share = live_size / (double)(p->received_bytes + p->sent_bytes), from_s = rig_now_s(p->rig);
         p->received_bytes = p->sent_bytes = 0;
         const double size = (double)download_and_compare(p), share = size / (double)(p->received_bytes + p->sent_bytes);
-        print_message("MTU %u: blocks are %.1f %% live, %.1f %% of a download at %.1f kB/s\n", mtus[i],
-                      100 * live_share, 100 * share, size / 1000 / (rig_now_s(p->rig) - from_s));
-        assert_true(live_share >= 0.9 && share >= 0.9);
+        print_message("%s, MTU %u: blocks are %.1f %% live, %.1f %% of a download at %.1f kB/s\n", cases[i].profile,
+                      mtu, 100 * live_share, 100 * share, size / 1000 / (rig_now_s(p->rig) - from_s));
+        assert_true(live_share >= cases[i].least_live_share && share >= 0.9);
     }
 }
 
