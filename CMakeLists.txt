@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.21)
 project(vitalkit VERSION 1.0.0 DESCRIPTION "The software of a wearable heart monitor" LANGUAGES C)
 
 option(VITALKIT_HOST "Build the simulator and the command-line tool" ${PROJECT_IS_TOP_LEVEL})
-option(VITALKIT_TESTS "Build the tests, and everything under ASan and UBSan" OFF)
+option(VITALKIT_TESTS "Build the tests" OFF)
+option(VITALKIT_SANITIZE "With the tests, build everything under ASan and UBSan" ON)
 option(VITALKIT_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/targets.cmake)

@@ -7,7 +7,7 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
-if(VITALKIT_TESTS)
+if(VITALKIT_TESTS AND VITALKIT_SANITIZE)
   add_compile_options(-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
