@@ -26,7 +26,8 @@ int main(void) {
     const vk_bus bus = {.i2c = transfer, .now_us = now_us, .wait_us = wait_us, .user = &clock_us};
     vk_tmp117 sensor;
     int32_t counts = 0;
-    vk_status status = vk_tmp117_init(&sensor, &(vk_tmp117_config){&bus, VK_TMP117_ADDRESS, .averaging = 8});
+    const vk_tmp117_config config = {.bus = &bus, .address = VK_TMP117_ADDRESS, .averaging = 8};
+    vk_status status = vk_tmp117_init(&sensor, &config);
     if (status == VK_OK) /* A driver never waits: sleep, or do other work, until it says. */
         while ((status = vk_tmp117_measure(&sensor, &counts)) == VK_BUSY) clock_us = sensor.chip.retry_us;
     if (status != VK_OK) {

@@ -28,7 +28,9 @@ int main(void) {
         return 1;
     const vk_body body = vk_patient_body(&patient);
     memset(flash, 0xFF, sizeof flash);
-    vk_board_init(&board, &(vk_board_config){&vk_ring_profile, ram, &body, .cells = vk_cells_in_array(flash)});
+    vk_board_init(&board,
+                  &(vk_board_config){
+                      .profile = &vk_ring_profile, .memory = ram, .body = &body, .cells = vk_cells_in_array(flash)});
 
     vk_board_run(&board, 1000000);
     vk_board_set_pin(&board, VK_PIN_BUTTON, true); /* A long press starts a recording. */

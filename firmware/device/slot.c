@@ -8,7 +8,8 @@ enum { POLL_US = 100, PATIENCE_US = 1000000 /* Flash erases in a tenth of that a
 
 static uint64_t start_of(const vk_slot *slot) { return slot->number * (slot->updater->flash.size / 2); }
 
-uint32_t vk_slot_room(const vk_slot *slot) {
+/* For an image, which begins after the first erase unit. */
+static uint32_t room_in(const vk_slot *slot) {
     return (uint32_t)(slot->updater->flash.size / 2) - slot->updater->flash.erase_size;
 }
 
@@ -62,7 +63,7 @@ vk_status vk_slot_check_manifest(const vk_slot *slot, const uint8_t *bytes, vk_m
     if (!vk_manifest_unpack(bytes, manifest)) return VK_ERR_ARGUMENT;
     if (!updater->verify(updater->user, bytes + VK_MANIFEST_SIGNED_BYTES, bytes, VK_MANIFEST_SIGNED_BYTES))
         return VK_ERR_DENIED;
-    return manifest->size <= vk_slot_room(slot) ? VK_OK : VK_ERR_FULL;
+    return manifest->size <= room_in(slot) ? VK_OK : VK_ERR_FULL;
 }
 
 bool vk_slot_holds(const vk_slot *slot, const vk_manifest *manifest) {

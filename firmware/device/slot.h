@@ -20,9 +20,6 @@ typedef struct {
     unsigned number;
 } vk_slot;
 
-/* For an image, which begins after the first erase unit. */
-uint32_t vk_slot_room(const vk_slot *slot);
-
 /* One page, or one erase unit, at an offset in the slot. */
 vk_status vk_slot_read(const vk_slot *slot, uint32_t offset, uint8_t *page);
 vk_status vk_slot_write(const vk_slot *slot, uint32_t offset, const uint8_t *page);

@@ -2,7 +2,8 @@
  *
  * vk_X_init checks and copies the settings, and leaves the bus alone. vk_X_start resets the chip, checks its identity
  * and sets it up; it answers VK_BUSY rather than wait, and is called again until it answers something else. After any
- * error, or vk_X_stop, vk_X_start begins afresh. */
+ * error, or vk_X_stop, vk_X_start begins afresh. The caller owns a driver's struct, may read what is not marked
+ * private, and writes none of it. */
 #ifndef VK_BUS_H
 #define VK_BUS_H
 

@@ -1,5 +1,5 @@
 /* All that the firmware needs of a board. docs/porting.md walks through it.
- * What a board lacks is left NULL; only the bus's clock is always needed. No function may block. */
+ * What a board lacks is left NULL; only the bus's now_us and wait_us are always needed. No function may block. */
 #ifndef VK_PORT_H
 #define VK_PORT_H
 
@@ -8,7 +8,8 @@
 #include <vitalkit/store.h>
 #include <vitalkit/update.h>
 
-/* True means active, whatever the level on the wire. A pin that the board lacks reads false. */
+/* True means active, whatever the level on the wire. A pin that the board lacks reads false, and writing it does
+ * nothing; so does one that the port does not know. */
 typedef enum {
     VK_PIN_BUTTON,
     VK_PIN_CABLE,     /* The charger's power-good signal. While it is active nothing is measured. */

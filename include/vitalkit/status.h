@@ -1,4 +1,8 @@
-/* What a call into the library can answer, and the library's version. */
+/* What a call into the library can answer, and the library's version.
+ *
+ * In all headers, a later release may add values to an enum, and members to a struct that the caller fills in. Zero
+ * then means what it meant before, so fill structs in with designated initialisers, and compile against the headers of
+ * the library that you link. */
 #ifndef VK_STATUS_H
 #define VK_STATUS_H
 

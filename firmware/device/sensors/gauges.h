@@ -15,7 +15,6 @@ typedef struct {
 typedef struct {
     vk_gauge gauge;
     vk_max17048 driver;
-    vk_max17048_reading reading; /* The latest. */
     bool started;
 } vk_max17048_part;
 

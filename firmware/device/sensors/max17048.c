@@ -3,13 +3,14 @@
 
 static vk_status measure(vk_probe *probe, bool afresh, int32_t *frame) {
     vk_max17048_part *max = (vk_max17048_part *)probe;
+    vk_max17048_reading reading;
     (void)frame;
     if (!max->started && afresh) vk_max17048_init(&max->driver, &probe->part.device->port->bus);
     vk_status status = max->started ? VK_OK : vk_max17048_start(&max->driver);
     probe->due_us = max->driver.chip.retry_us;
-    if (status == VK_OK) status = vk_max17048_read(&max->driver, &max->reading);
+    if (status == VK_OK) status = vk_max17048_read(&max->driver, &reading);
     max->started = status == VK_OK;
-    if (status == VK_OK) vk_gauge_report(&max->gauge, max->reading.millivolts, max->reading.percent * 1000, false);
+    if (status == VK_OK) vk_gauge_report(&max->gauge, reading.millivolts, reading.percent * 1000, false);
     return status;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     vk_chip chip;
-    uint8_t averaging_code;
+    uint8_t averaging_code; /* Private. */
 } vk_tmp117;
 
 vk_status vk_tmp117_init(vk_tmp117 *sensor, const vk_tmp117_config *config);
