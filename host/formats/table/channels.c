@@ -173,13 +173,21 @@ static void compare_rates(const vk_layout *layout, double measured_hz) {
                 layout->rate_hz, measured_hz);
 }
 
+static bool has_intervals(const vk_layout *layout) {
+    for (size_t c = 0; c < layout->column_count; c++)
+        if (layout->columns[c].role == VK_ROLE_VALUE && layout->columns[c].kind == VK_KIND_INTERVALS) return true;
+    return false;
+}
+
 static bool add_column(vk_layout *layout, const vk_column *column, vk_numbers **values, const vk_stamps *stamps,
                        vk_timing *shared, vk_error *error) {
     vk_numbers *taken = *values;
     bool is_sparse = stamps->numbers && (double)taken->filled < DENSE_SHARE * (double)taken->count && taken->filled > 1;
     if (column->kind == VK_KIND_INTERVALS || is_sparse) return add_sparse(layout, column, taken, *stamps, error);
-    if (!stamps->numbers && layout->rate_hz <= 0)
-        return vk_fail(error, "%s: has no time column and states no rate; give --rate HZ", layout->path);
+    const bool is_waveform = column->kind != VK_KIND_UNKNOWN && column->kind <= VK_KIND_ROTATION;
+    if (!stamps->numbers && layout->rate_hz <= 0) /* Beside a list of intervals stand each beat's number or rate. */
+        return (!is_waveform && has_intervals(layout)) ||
+               vk_fail(error, "%s: has no time column and states no rate; give --rate HZ", layout->path);
     if (stamps->numbers && shared->run_count == 0) {
         if (!vk_timing_find(shared, stamps, layout->recording, error)) return false;
         compare_rates(layout, 1 / shared->period_s);

@@ -11,9 +11,9 @@ bool vk_column_set_unit(vk_column *column, const char *text) {
     char bare[32];
     vk_set_clean_text(bare, sizeof bare, text + strspn(text, "([' "));
     for (size_t length = strlen(bare); length > 0 && strchr(")]' ", bare[length - 1]);) bare[--length] = '\0';
-    const char *unit = vk_is_one_of(bare, "?V")   ? "uV"
-                       : vk_is_one_of(bare, "?C") ? "degC"
-                                                  : vk_unit_spelling(vk_unit_spelling(text) ? text : bare);
+    const char *unit = vk_is_one_of(bare, "?V|мкВ") ? "uV"
+                       : vk_is_one_of(bare, "?C")   ? "degC"
+                                                    : vk_unit_spelling(vk_unit_spelling(text) ? text : bare);
     if (unit) vk_set_clean_text(column->unit, sizeof column->unit, unit);
     if (unit && column->kind == VK_KIND_UNKNOWN) column->kind = vk_kind_of(column->name, unit);
     return unit || vk_is_one_of(bare, "no_units|counts|raw|adc|a.u.|au|nu");
@@ -23,6 +23,7 @@ bool vk_column_set_unit(vk_column *column, const char *text) {
  */
 static void split_unit(vk_column *column) {
     for (char *at = column->name + 1; *at; at++) {
+        if (*at == '/' && strpbrk(at, ")]")) continue; /* Within a unit such as "(km/h)". */
         if (!strchr("([_ /,.-", *at) || !vk_column_set_unit(column, at + 1)) continue;
         if (!*column->unit && !strchr("([", *at) && !strchr("([", at[1])) continue;
         while (at > column->name + 1 && strchr("_ /,", at[-1])) at--;
@@ -38,18 +39,28 @@ static bool names_time(const char *name) {
                              "unix|millis|micros|zeit|temps|tempo|tiempo|tijd|tid|czas");
 }
 
+/* A table also has columns that only say something about a signal: "lead_off", "ECG_R_Peaks". */
+static vk_kind kind_of(const vk_column *column) {
+    const vk_kind kind = vk_kind_of(vk_starts_with(column->name, "R-R") ? "RR" : column->name, column->unit);
+    const bool is_derived =
+        vk_has_word(column->name, "off|peak|peaks|onsets|offsets|phase|label|flag|absolute|magnitude");
+    return is_derived && kind != VK_KIND_INTERVALS ? VK_KIND_UNKNOWN : kind;
+}
+
 void vk_column_rename(vk_column *column, const char *title) {
     bool is_stamp = column->role == VK_ROLE_STAMP || column->role == VK_ROLE_DATE;
     vk_set_clean_text(column->name, sizeof column->name, title + strspn(title, "#%' "));
     size_t length = strlen(column->name);
     if (length > 1 && column->name[length - 1] == '\'') column->name[length - 1] = '\0';
+    column->may_be_microvolts = false;
     if (*column->name) split_unit(column);
-    column->kind = vk_kind_of(column->name, column->unit);
+    column->kind = kind_of(column);
     bool is_unit_of_time = vk_unit_ratio(column->name, "s") > 0 && !vk_is_one_of(column->name, "hr|h|min");
     if (is_unit_of_time || vk_has_word(column->name, "millis|micros"))
         vk_column_set_unit(column, is_unit_of_time ? column->name : vk_has_word(column->name, "millis") ? "ms" : "us");
     if (strcmp(title, "-") == 0 ||
-        vk_is_one_of(column->name, "n|no|nr|index|idx|id|row|sample #|sample number|seq|nseq|counter"))
+        vk_is_one_of(column->name,
+                     "n|no|nr|index|idx|id|row|sample #|sample number|sample index|unnamed: 0|seq|nseq|counter"))
         column->role = VK_ROLE_SKIP;
     else if (!is_stamp)
         column->role = is_unit_of_time || (column->kind != VK_KIND_INTERVALS && names_time(column->name))

@@ -17,6 +17,7 @@ typedef struct {
     bool (*read_preamble)(vk_layout *layout, const vk_head *head, vk_error *error);
     const char *titles[5][2]; /* What its own titles mean, in those of --columns. */
     const char *veto;         /* The title of a column that marks rows as bad. */
+    bool may_be_microvolts;   /* Other apps copy its header, but not its unit. */
 } dialect;
 
 static const dialect dialects[] = {
@@ -33,8 +34,10 @@ static const dialect dialects[] = {
                 {"error estimate [ms]", "-"},
                 {"contact", "-"}},
      .veto = "blocker"},
-    {"ecglogger", "time,ecg,hr,rr,marker",
-     .titles = {{"time", "time_ns"}, {"ecg", "ecg_mV"}, {"rr", "rr_ms"}, {"marker", "-"}}},
+    {"ecglogger", "time,ecg,hr,rr,marker", .titles = {{"ecg", "ecg_mV"}, {"rr", "rr_ms"}, {"marker", "-"}},
+     .may_be_microvolts = true},
+    {"polar-flow", "duration,offline", .titles = {{"duration", "rr_ms"}, {"offline", "-"}}},
+    {"sparkfun", "] IR[", .titles = {{"R", "red"}, {"G", "-"}}},
     {"movesense", "    ECG    ", .titles = {{"Sample", "ecg"}}},
     {"movesense", "Average,RRData", .titles = {{"Average", "-"}, {"RRData", "rr_ms"}}},
     {"shimmer", .sign = "_Timestamp_"},
@@ -52,6 +55,7 @@ static void translate(const dialect *known, vk_column *column) {
     if (known->veto && vk_same_text(column->title, known->veto)) column->role = VK_ROLE_VETO;
     for (size_t i = 0; i < VK_COUNT(known->titles) && known->titles[i][0]; i++)
         if (vk_same_text(column->title, known->titles[i][0])) vk_column_rename(column, known->titles[i][1]);
+    column->may_be_microvolts = known->may_be_microvolts && column->kind == VK_KIND_ECG;
 }
 
 bool vk_describe_table(vk_layout *layout, const vk_head *head, vk_error *error) {

@@ -7,6 +7,8 @@
 
 #define EARLIEST_EPOCH_S 9.4e8 /* The years 2000 to 2100. */
 #define LATEST_EPOCH_S 4.1e9
+#define SHORTEST_INTERVAL_S 0.15
+#define LONGEST_INTERVAL_S 6.0
 #define SPREADSHEET_EPOCH_DAYS 25569.0 /* 1970, as spreadsheets count days. */
 
 static bool is_value(const vk_layout *layout, vk_numbers **columns, size_t c) {
@@ -108,21 +110,45 @@ static void guess_gravity(vk_layout *layout, vk_numbers **columns) {
                 "%s: states no unit of acceleration; gravity is taken to be about %.3g of it", layout->path, gravity);
 }
 
+static bool has_other_signal(const vk_layout *layout, vk_numbers **columns, size_t but) {
+    for (size_t c = 0; c < layout->column_count; c++)
+        if (c != but && is_value(layout, columns, c) && layout->columns[c].kind != VK_KIND_UNKNOWN) return true;
+    return false;
+}
+
+/* "RR" is also what monitors call the breathing rate. */
+static bool guess_interval_unit(vk_layout *layout, vk_numbers **columns, size_t c, double usual, vk_error *error) {
+    vk_column *column = &layout->columns[c];
+    const double usual_s = usual * vk_unit_ratio(column->unit, "s");
+    if (usual_s > SHORTEST_INTERVAL_S && usual_s < LONGEST_INTERVAL_S) return true;
+    const double as_s = usual < LONGEST_INTERVAL_S ? usual : usual / 1000;
+    if (as_s > SHORTEST_INTERVAL_S && as_s < LONGEST_INTERVAL_S) {
+        assume_unit(layout, column, usual < LONGEST_INTERVAL_S ? "s" : "ms", !*column->unit);
+        return true;
+    }
+    column->kind = VK_KIND_UNKNOWN;
+    return has_other_signal(layout, columns, c) ||
+           vk_fail(error, "%s: %s is usually %.6g, which no interval between beats is; name the columns with --columns",
+                   layout->path, column->name, usual);
+}
+
+/* No heart gives tens of millivolts. */
+static void guess_microvolts(vk_layout *layout, vk_column *column, vk_numbers *numbers) {
+    if (vk_numbers_quantile(numbers, 0.75f) - vk_numbers_quantile(numbers, 0.25f) > 10)
+        assume_unit(layout, column, "uV", false);
+}
+
 bool vk_guess_meanings(vk_layout *layout, vk_numbers **columns, vk_error *error) {
     if (!guess_kinds(layout, columns, error)) return false;
     guess_gravity(layout, columns);
     for (size_t c = 0; c < layout->column_count; c++) {
         vk_column *column = &layout->columns[c];
-        if (!is_value(layout, columns, c) || column->kind <= VK_KIND_ROTATION) continue;
-        double usual = vk_numbers_quantile(columns[c], 0.5f), usual_s = usual * vk_unit_ratio(column->unit, "s");
-        if (column->kind == VK_KIND_INTERVALS && !(usual_s > 0.15 && usual_s < 6)) {
-            if (!(usual > 0.15 && usual < 6000))
-                return vk_fail(
-                    error,
-                    "%s: %s is usually %.6g, which no interval between beats is; name the columns with --columns",
-                    layout->path, column->name, usual);
-            assume_unit(layout, column, usual < 6 ? "s" : "ms", !*column->unit);
-        }
+        if (!is_value(layout, columns, c)) continue;
+        if (column->may_be_microvolts) guess_microvolts(layout, column, columns[c]);
+        if (column->kind <= VK_KIND_ROTATION) continue;
+        double usual = vk_numbers_quantile(columns[c], 0.5f);
+        if (column->kind == VK_KIND_INTERVALS && !guess_interval_unit(layout, columns, c, usual, error)) return false;
+        if (column->kind == VK_KIND_SPO2 && usual > 0.5 && columns[c]->highest <= 1) column->scale = 100;
         if (*column->unit) continue;
         if (column->kind == VK_KIND_TEMPERATURE && usual < 120)
             assume_unit(layout, column, usual > 60 ? "degF" : "degC", usual <= 60);
@@ -155,7 +181,8 @@ static double guess_time_unit(const vk_layout *layout, vk_numbers **columns, con
     double lowest_hz = 0;
     for (size_t c = 0; c < layout->column_count; c++) {
         vk_kind kind = layout->columns[c].kind;
-        if (is_value(layout, columns, c) && kind <= VK_KIND_ROTATION)
+        const bool tells = kind != VK_KIND_UNKNOWN || !has_other_signal(layout, columns, c);
+        if (is_value(layout, columns, c) && kind <= VK_KIND_ROTATION && tells)
             lowest_hz = fmax(lowest_hz, kind == VK_KIND_ECG ? 20 : 4);
     }
     for (size_t i = 0; i < VK_COUNT(units_s); i++)
@@ -176,6 +203,23 @@ static void set_start_from_number(vk_recording *recording, const vk_stamps *stam
     recording->has_start = true;
     recording->has_zone = !is_days;
     recording->start_s = start_s;
+}
+
+/* A monitor repeats its latest interval in each row of another signal. */
+static void doubt_repeated_intervals(vk_layout *layout, vk_numbers **columns, const vk_stamps *stamps) {
+    const double span_s = (stamps->numbers->highest - stamps->numbers->lowest) * stamps->unit_s;
+    for (size_t c = 0; c < layout->column_count; c++) {
+        vk_column *column = &layout->columns[c];
+        if (!is_value(layout, columns, c) || column->kind != VK_KIND_INTERVALS) continue;
+        const double usual_s = vk_numbers_quantile(columns[c], 0.5f) * vk_unit_ratio(column->unit, "s");
+        if ((double)(columns[c]->filled - 1) * usual_s < 2 * span_s + LONGEST_INTERVAL_S) continue;
+        if (!has_other_signal(layout, columns, c)) continue;
+        column->kind = VK_KIND_UNKNOWN;
+        vk_warn(&layout->recording->warnings,
+                "%s: %s adds up to more time than the stamps give, so it is not taken for beat intervals; if the "
+                "stamps are wrong, skip them with --columns",
+                layout->path, column->name);
+    }
 }
 
 bool vk_choose_stamps(vk_layout *layout, vk_numbers **columns, vk_stamps *stamps, vk_error *error) {
@@ -202,5 +246,6 @@ bool vk_choose_stamps(vk_layout *layout, vk_numbers **columns, vk_stamps *stamps
                           column->role == VK_ROLE_STAMP && columns[best]->highest <= VK_DAY_S};
     for (int64_t row = 0; isnan(vk_numbers_at(columns[best], row)); row++) stamps->origin -= fabs(step);
     if (column->role == VK_ROLE_TIME) set_start_from_number(layout->recording, stamps);
+    doubt_repeated_intervals(layout, columns, stamps);
     return true;
 }

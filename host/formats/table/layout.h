@@ -22,8 +22,9 @@ typedef struct {
     char name[64], unit[16];
     vk_role role;
     vk_kind kind;
-    double scale, offset; /* value in unit = (cell - offset) * scale; a scale of 0 means 1. */
-    double highest;       /* Of a converter that counts from 0; else 0. */
+    double scale, offset;   /* value in unit = (cell - offset) * scale; a scale of 0 means 1. */
+    double highest;         /* Of a converter that counts from 0; else 0. */
+    bool may_be_microvolts; /* Whatever its unit says. */
     vk_number_style style;
 } vk_column;
 
@@ -73,7 +74,7 @@ bool vk_check_column_names(const char *names, vk_error *error);
 /* Cuts a serial monitor's time off a line, and returns it; NULL where it has none. */
 char *vk_cut_prefix(char **line);
 
-/* Cuts the next "name=number" or "name: number" off a line. */
+/* Cuts the next "name=number", "name: number" or "name[number]" off a line. */
 bool vk_next_pair(char **rest, char **name, char **value);
 
 #endif

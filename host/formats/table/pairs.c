@@ -19,13 +19,28 @@ char *vk_cut_prefix(char **line) {
 
 static bool is_name(char c) { return isalnum((unsigned char)c) || c == '_' || c == '[' || c == ']'; }
 
+static bool is_digit(char c) { return isdigit((unsigned char)c); }
+
+/* With its exponent. */
+static size_t number_length(const char *number) {
+    const char *digits = number + (*number == '-'), *end = digits + strspn(digits, "0123456789.");
+    if (end == digits) return 0;
+    const char *exponent = *end == 'e' || *end == 'E' ? end + 1 + (end[1] == '-' || end[1] == '+') : NULL;
+    if (exponent && is_digit(*exponent)) end = exponent + strspn(exponent, "0123456789");
+    return (size_t)(end - number);
+}
+
 bool vk_next_pair(char **rest, char **name, char **value) {
-    for (char *sign = *rest; sign && (sign = strpbrk(sign, ":=")); sign++) {
+    for (char *sign = *rest; sign && (sign = strpbrk(sign, ":=[")); sign++) {
         char *name_end = sign, *number = sign + 1 + strspn(sign + 1, " \t");
-        while (name_end > *rest && name_end[-1] == ' ') name_end--;
+        const size_t length = number_length(number);
+        if (length == 0) continue;
+        if (*sign == '[' && (number[length] != ']' || number[length + 1 + strspn(number + length + 1, " ")] == '=' ||
+                             number[length + 1] == ':'))
+            continue; /* An index in a name. */
+        while (*sign != '[' && name_end > *rest && name_end[-1] == ' ') name_end--;
         for (*name = name_end; *name > *rest && is_name((*name)[-1]);) --*name;
-        size_t sign_length = *number == '-', length = sign_length + strspn(number + sign_length, "0123456789.");
-        if (*name == name_end || !isalpha((unsigned char)**name) || length == sign_length) continue;
+        if (*name == name_end || !isalpha((unsigned char)**name)) continue;
         *rest = number[length] ? number + length + 1 : NULL;
         *name_end = number[length] = '\0';
         *value = number;

@@ -11,7 +11,7 @@
 #include "host/formats/table/stamps.h"
 #include "host/recording/meaning.h"
 
-enum { VALUE_SIZE = 128, MOST_APPLE_LINES = 20, POLAR_INTERVALS = 238, FITBIT_RATE_HZ = 250 };
+enum { VALUE_SIZE = 128, FEWEST_APPLE_LINES = 3, MOST_APPLE_LINES = 20, POLAR_INTERVALS = 238, FITBIT_RATE_HZ = 250 };
 
 static bool lacks(const vk_layout *layout, const char *what, vk_error *error) {
     return vk_fail(error, "%s: is a file of the kind %s, but lacks %s; export it again", layout->path, layout->dialect,
@@ -29,7 +29,7 @@ static char *value_of(const char *line, char *value) {
 /* The keys are translated, so the lines are found by their shape: the unit is the last above the samples. */
 static size_t apple_unit_line(const vk_head *head) {
     char value[VALUE_SIZE];
-    for (size_t i = 6; i < head->count && i < MOST_APPLE_LINES; i++) {
+    for (size_t i = FEWEST_APPLE_LINES; i < head->count && i < MOST_APPLE_LINES; i++) {
         vk_column column = {0};
         if (isnan(vk_leading_number(head->lines[i])) && vk_column_set_unit(&column, value_of(head->lines[i], value)))
             return strcmp(column.unit, "uV") == 0 ? i : 0;
@@ -37,24 +37,28 @@ static size_t apple_unit_line(const vk_head *head) {
     return 0;
 }
 
-bool vk_is_apple_watch(const vk_head *head) {
-    size_t end = apple_unit_line(head);
-    for (size_t i = 0; i < end; i++)
-        if (strstr(head->lines[i], "Watch")) return true;
-    return false;
+/* 0 where there is none. */
+static size_t apple_device_line(const vk_head *head) {
+    size_t line = apple_unit_line(head);
+    while (line > 0 && !strstr(head->lines[line], "Watch")) line--;
+    return line;
 }
+
+bool vk_is_apple_watch(const vk_head *head) { return apple_device_line(head) > 0; }
 
 bool vk_read_apple_watch(vk_layout *layout, const vk_head *head, vk_error *error) {
     vk_recording *recording = layout->recording;
-    size_t unit_line = apple_unit_line(head);
+    size_t unit_line = apple_unit_line(head), device_line = apple_device_line(head);
     char value[VALUE_SIZE];
-    for (size_t i = 0, filled = 0; i < unit_line; i++) {
+    for (size_t i = 0, filled = 0; i < unit_line; i++) { /* Whoever shares a file may have deleted its first lines. */
         filled += head->lines[i][strspn(head->lines[i], ",;\t ")] != '\0';
         if (!*value_of(head->lines[i], value)) continue;
-        if (filled <= 2) vk_recording_add_fact(recording, filled == 1 ? "name" : "birth_date", value);
-        if (filled > 2 && !recording->has_start) vk_set_start(recording, value);
-        if (filled > 2 && vk_starts_with(value, "Watch")) vk_recording_add_fact(recording, "device", value);
-        if (filled > 5 && vk_leading_number(value) >= 100) layout->rate_hz = vk_leading_number(value);
+        if (!recording->has_start) vk_set_start(recording, value);
+        if (i > device_line && vk_leading_number(value) >= 100) layout->rate_hz = vk_leading_number(value);
+        if (i == device_line)
+            vk_recording_add_fact(recording, "device", value);
+        else if (filled <= 2 && !recording->has_start)
+            vk_recording_add_fact(recording, filled == 1 ? "name" : "birth_date", value);
     }
     layout->first_line = unit_line + 1;
     if (strchr(head->lines[unit_line], ';')) layout->delimiter = ';';

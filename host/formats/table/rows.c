@@ -8,6 +8,7 @@
 #include "host/base/memory.h"
 #include "host/base/text.h"
 #include "host/formats/table/stamps.h"
+#include "host/formats/table/timing.h"
 
 #define NO_READING (-999.0) /* What the MAX3010x examples print. */
 
@@ -21,7 +22,9 @@ typedef struct {
     bool month_first, has_date_column, started;
     char *cells[VK_MOST_COLUMNS + 1];
     double values[VK_MOST_COLUMNS];
-    tally bad_lines, bad_cells;
+    double held[VK_MOST_COLUMNS]; /* A row of labelled values, which the next line may add to. */
+    bool is_held[VK_MOST_COLUMNS], holds_row;
+    tally bad_lines, bad_cells, further_runs;
 } reader;
 
 static void note(tally *of, const reader *in) {
@@ -112,6 +115,10 @@ static bool parse_stamp(reader *in, vk_column *column, const char *cell, double 
     vk_stamp stamp;
     if (!vk_parse_stamp(cell, &stamp)) return false;
     *time_s = vk_stamp_seconds(&stamp, in->month_first);
+    if (!in->started && !stamp.has_date && !stamp.has_seconds && *time_s <= 60 && column == in->layout->columns)
+        vk_warn(&in->layout->recording->warnings,
+                "%s: its time %.20s is taken for hours and minutes; write minutes and seconds as 0:01:30",
+                in->layout->path, cell);
     if (stamp.decimals > column->style.decimals) column->style.decimals = stamp.decimals;
     if (!in->started && stamp.has_zone) {
         in->layout->recording->has_zone = true;
@@ -157,6 +164,29 @@ static bool is_vetoed(const reader *in) {
     return false;
 }
 
+static void add_row(const reader *in, const double *values, vk_numbers **columns) {
+    for (size_t c = 0; c < in->layout->column_count; c++)
+        if (columns[c]) vk_numbers_add(columns[c], values[c]);
+}
+
+static void add_held_row(reader *in, vk_numbers **columns) {
+    if (in->holds_row) add_row(in, in->held, columns);
+    for (size_t c = 0; c < in->layout->column_count; c++) in->held[c] = NAN, in->is_held[c] = false;
+    in->holds_row = false;
+}
+
+/* A sketch may print each value of a sample on a line of its own, so a row lasts until a name comes again. */
+static void join_labelled(reader *in, vk_numbers **columns) {
+    const vk_layout *layout = in->layout;
+    bool begins_row = !in->holds_row;
+    for (size_t c = 0; c < layout->column_count - layout->has_prefix; c++)
+        begins_row |= in->is_held[c] && *in->cells[c];
+    if (begins_row) add_held_row(in, columns);
+    for (size_t c = 0; c < layout->column_count; c++)
+        if (!in->is_held[c] && *in->cells[c]) in->held[c] = in->values[c], in->is_held[c] = true;
+    in->holds_row = true;
+}
+
 static void read_lines(reader *in, vk_numbers **columns) {
     for (char *line; (line = next_row_line(in));) {
         if (!cut(in, line)) continue;
@@ -166,9 +196,12 @@ static void read_lines(reader *in, vk_numbers **columns) {
         }
         if (is_vetoed(in)) continue;
         in->started = true;
-        for (size_t c = 0; c < in->layout->column_count; c++)
-            if (columns[c]) vk_numbers_add(columns[c], in->values[c]);
+        if (in->layout->shape == VK_SHAPE_LABELLED)
+            join_labelled(in, columns);
+        else
+            add_row(in, in->values, columns);
     }
+    add_held_row(in, columns);
 }
 
 static void read_run(reader *in, vk_numbers *numbers) {
@@ -181,6 +214,7 @@ static void read_run(reader *in, vk_numbers *numbers) {
             rest[strcspn(rest, "]")] = '\0';
             delimiter = strchr(rest, ',') ? ',' : ' ';
         }
+        if (numbers->count > 0 && *line) note(&in->further_runs, in);
         while (rest) {
             const char *cell = vk_next_cell(&rest, delimiter);
             double value;
@@ -199,13 +233,12 @@ static void warn_of(const reader *in, const tally *count, const char *what) {
 }
 
 static void set_start(vk_layout *layout, vk_numbers **columns, bool knows_date) {
-    for (size_t c = 0; c < layout->column_count && !layout->recording->has_start; c++) {
-        if (layout->columns[c].role != VK_ROLE_STAMP || columns[c]->filled == 0) continue;
-        bool is_dated_and_falling = columns[c]->last < columns[c]->first && columns[c]->last > VK_DAY_S;
-        double start_s = is_dated_and_falling ? columns[c]->last : columns[c]->first;
-        layout->recording->start_s = knows_date ? start_s : fmod(start_s, VK_DAY_S);
-        layout->recording->has_start = start_s != 0; /* A stopwatch tells no time of day. */
-    }
+    size_t c = 0;
+    while (c < layout->column_count && (layout->columns[c].role != VK_ROLE_STAMP || columns[c]->filled == 0)) c++;
+    if (c == layout->column_count || layout->recording->has_start) return;
+    double start_s = vk_usual_step(columns[c]) < 0 ? columns[c]->last : columns[c]->first;
+    layout->recording->start_s = knows_date ? start_s : fmod(start_s, VK_DAY_S);
+    layout->recording->has_start = start_s != 0; /* A stopwatch tells no time of day. */
 }
 
 bool vk_read_rows(vk_layout *layout, const vk_input *input, vk_numbers **columns, vk_error *error) {
@@ -230,6 +263,7 @@ bool vk_read_rows(vk_layout *layout, const vk_input *input, vk_numbers **columns
         read = !columns[c] || vk_numbers_finish(columns[c], layout->path, error);
     warn_of(in, &in->bad_lines, "is no row of the table, and is left out");
     warn_of(in, &in->bad_cells, "has a cell that is no number, which is left empty");
+    warn_of(in, &in->further_runs, "is taken to go on with the same signal");
     if (read) set_start(layout, columns, knows_date);
     free(in);
     return read;

@@ -7,6 +7,7 @@
 #include "host/base/memory.h"
 #include "host/base/text.h"
 #include "host/formats/table/layout.h"
+#include "host/formats/table/rate.h"
 #include "host/formats/table/stamps.h"
 #include "host/recording/meaning.h"
 
@@ -204,21 +205,6 @@ static void read_header(vk_layout *layout, const vk_head *head, size_t width, ro
     }
 }
 
-/* "Sample rate: 250 Hz", "fs=250", "Sampling frequency (Hz);250" */
-static double find_stated_rate(const vk_head *head, size_t end) {
-    for (size_t i = 0; i < end; i++) {
-        const char *line = head->lines[i], *key = vk_find_text(line, "sampl");
-        if (key && !vk_find_text(key, "rate") && !vk_find_text(key, "freq") && !vk_find_text(key, "hz")) key = NULL;
-        if (!key && vk_has_word(line, "fs")) key = vk_find_text(line, "fs");
-        if (!key && vk_starts_with(line + strspn(line, "# \""), "rate")) key = line;
-        if (!key) key = vk_find_text(line, "abtastrate");
-        const char *number = key ? key + strcspn(key, "0123456789") : "";
-        double rate_hz = vk_leading_number(number) * (vk_find_text(number, "khz") ? 1000 : 1);
-        if (rate_hz > 0) return rate_hz;
-    }
-    return 0;
-}
-
 static size_t find_title(const vk_layout *layout, const char *title) {
     size_t c = 0;
     while (c < layout->column_count && strcmp(layout->columns[c].title, title) != 0) c++;
@@ -246,7 +232,8 @@ static bool sniff_labels(vk_layout *layout, const vk_head *head, row *scratch) {
     return layout->has_header = true;
 }
 
-static void learn_styles(vk_layout *layout, const vk_head *head, row *scratch) {
+/* Returns the decimal sign, or 0. */
+static char learn_styles(vk_layout *layout, const vk_head *head, row *scratch) {
     for (size_t i = layout->first_line; i < head->count; i++) {
         split(scratch, head->lines[i], layout->delimiter);
         double number;
@@ -261,6 +248,26 @@ static void learn_styles(vk_layout *layout, const vk_head *head, row *scratch) {
         if (style->unit && !*layout->columns[c].unit) vk_column_set_unit(&layout->columns[c], style->unit);
         style->decimals = 0;
     }
+    return sign;
+}
+
+/* Read as one signal, the rows of several channels would take turns in it. */
+static bool check_one_row_a_time(const vk_layout *layout, const vk_head *head, row *scratch, vk_error *error) {
+    for (size_t c = 0; c < layout->column_count; c++) {
+        const vk_column *column = &layout->columns[c];
+        if (column->role != VK_ROLE_SKIP || !vk_is_one_of(column->name, "channel|lead|sensor|signal|variable|axis"))
+            continue;
+        char first[sizeof column->name] = "";
+        for (size_t i = layout->first_line; i < head->count; i++) {
+            split(scratch, head->lines[i], layout->delimiter);
+            if (scratch->count <= c || !*scratch->cells[c]) continue;
+            if (!*first) snprintf(first, sizeof first, "%s", scratch->cells[c]);
+            if (strncmp(first, scratch->cells[c], sizeof first - 1) != 0)
+                return vk_fail(error, "%s: line %zu is of another %s than the first row; give each a column of its own",
+                               layout->path, i + 1, column->name);
+        }
+    }
+    return true;
 }
 
 static bool sniff_rows(vk_layout *layout, const vk_head *head, row *scratch, vk_error *error) {
@@ -293,9 +300,10 @@ static bool sniff_rows(vk_layout *layout, const vk_head *head, row *scratch, vk_
                 : types[c] == TEXT ? VK_ROLE_SKIP
                                    : *role;
     }
-    layout->rate_hz = find_stated_rate(head, layout->first_line);
-    learn_styles(layout, head, scratch);
-    return true;
+    const char decimal_sign = learn_styles(layout, head, scratch);
+    for (size_t i = 0; i < layout->first_line && layout->rate_hz == 0; i++)
+        layout->rate_hz = vk_stated_rate(head->lines[i], decimal_sign);
+    return layout->options->columns || check_one_row_a_time(layout, head, scratch, error);
 }
 
 bool vk_layout_sniff(vk_layout *layout, const vk_head *head, vk_error *error) {

@@ -50,6 +50,7 @@ static void take_clock(const char **at, int first, vk_stamp *stamp) {
     stamp->date.minute = parts[no_hours ? 0 : 1];
     stamp->date.second = parts[no_hours ? 1 : 2] + fraction;
     stamp->has_clock = true;
+    stamp->has_seconds = count == 3 || has_fraction;
     take_zone(at, stamp);
 }
 
@@ -85,9 +86,19 @@ static bool make_date(const reading *in, vk_stamp *stamp) {
     return !isnan(vk_stamp_seconds(stamp, false)) || !isnan(vk_stamp_seconds(stamp, true));
 }
 
+/* As pandas writes a length of time. */
+static int take_days(const char **at) {
+    const char *after = *at;
+    int width, days = take_number(&after, &width);
+    if (width == 0 || width > 4 || *after != ' ' || !vk_starts_with(after, " days ")) return 0;
+    *at = after + strlen(" days ");
+    return days;
+}
+
 bool vk_parse_stamp(const char *text, vk_stamp *stamp) {
     *stamp = (vk_stamp){0};
     reading in = {.at = text, .separator = '?'};
+    const int days = take_days(&in.at);
     while (*in.at) {
         if (isalpha((unsigned char)*in.at)) {
             if (!take_word(&in, stamp)) return false;
@@ -108,6 +119,7 @@ bool vk_parse_stamp(const char *text, vk_stamp *stamp) {
         }
     }
     if (stamp->date.minute > 99 || stamp->date.second >= 61) return false;
+    stamp->date.hour += 24 * days;
     return in.number_count > 0 || in.named_month ? make_date(&in, stamp) : stamp->has_clock;
 }
 

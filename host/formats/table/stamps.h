@@ -6,13 +6,13 @@
 
 typedef struct {
     vk_date date; /* Where either order would do, the first number is the day. */
-    bool has_date, has_clock, has_zone;
+    bool has_date, has_clock, has_seconds, has_zone;
     bool either_order; /* Written as 3/4/2025, with the year last. */
     int zone_minutes, decimals;
 } vk_stamp;
 
 /* A text that is a date, a time of day, or both in either order: 2025-03-07T23:43:18.5+01:00, 07.03.25 23:43,
- * 11:43:18 PM Mar 07 2025, 43:18.5. */
+ * 11:43:18 PM Mar 07 2025, 43:18.5, 0 days 00:43:18. */
 bool vk_parse_stamp(const char *text, vk_stamp *stamp);
 
 /* Seconds since 1970, or since midnight without a date; NAN where there is no such date. */

@@ -7,8 +7,8 @@
 #include "core/dsp/order.h"
 #include "host/base/memory.h"
 
-enum { SAMPLED_RUNS = 16, SAMPLED_STEPS = 512, FEWEST_BLOCK_ROWS = 16, HOUR_S = 3600 };
-#define BLOCK_S 4.0         /* Stamps are averaged over this long. */
+enum { SAMPLED_RUNS = 16, SAMPLED_STEPS = 512, FEWEST_BLOCK_ROWS = 16, STAMPS_A_BLOCK = 8, HOUR_S = 3600 };
+#define BLOCK_S 4.0         /* Stamps are averaged over this long, or longer where they are coarse. */
 #define SHORTEST_GAP_S 0.02 /* A shorter hitch is left to the anchors. */
 #define STEADY_WITHIN 0.1   /* A rate that strays further from its mean would mislead an analyser... */
 #define STRAY_SHARE 0.05    /* ...if it does so for this much of the time. */
@@ -96,10 +96,36 @@ static inline bool at_gap(const walker *walk) {
            !(walk->next_step_s >= 0 && walk->step_s + walk->next_step_s <= walk->gap_s + walk->period_s);
 }
 
+static bool do_not_advance(const vk_recording *recording, vk_error *error) {
+    return vk_fail(error, "%s: its time stamps do not advance; skip them with --columns, and give --rate HZ",
+                   recording->paths[0]);
+}
+
+/* Adds up the steps. Where rows share a stamp, only those from one change of it to another have a known length. */
+typedef struct {
+    double total_s, steps, runs, sharing;
+    bool has_changed;
+} step_sum;
+
+static inline void add_step(step_sum *sum, const walker *walk) {
+    if (at_gap(walk)) {
+        sum->runs++;
+        sum->sharing = 0;
+        sum->has_changed = false;
+    } else if (walk->step_s == 0) {
+        sum->sharing++;
+    } else if (walk->row > 0) {
+        if (sum->has_changed || (sum->sharing == 0 && walk->next_step_s != 0))
+            sum->total_s += walk->step_s, sum->steps += sum->sharing + 1;
+        sum->sharing = 0;
+        sum->has_changed = true;
+    }
+}
+
 /* The mean step; a whole rate, where the stamps cannot tell that from it. */
 static bool measure_period(vk_timing *timing, const vk_stamps *stamps, vk_recording *recording, vk_error *error) {
     walker walk = start_walk(stamps, timing);
-    double total_s = 0, steps = 0, runs = 1;
+    step_sum sum = {.runs = 1};
     while (step_on(&walk)) {
         if (fabs(walk.time_s) > VK_LONGEST_DAYS * VK_DAY_S)
             return vk_fail(error,
@@ -107,11 +133,10 @@ static bool measure_period(vk_timing *timing, const vk_stamps *stamps, vk_record
                            " the time is %.6g days from the start, and the limit is %d; mend that "
                            "stamp, or name its unit with --columns",
                            recording->paths[0], walk.row + 1, walk.time_s / VK_DAY_S, VK_LONGEST_DAYS);
-        if (at_gap(&walk))
-            runs++;
-        else if (walk.row > 0)
-            total_s += walk.step_s, steps++;
+        add_step(&sum, &walk);
     }
+    const double total_s = sum.total_s, steps = sum.steps;
+    if (steps == 0) return do_not_advance(recording, error);
     if (walk.setbacks > 0)
         vk_warn(&recording->warnings,
                 "%s: the time goes back at row %" PRId64 " (%" PRId64 " such in all); the rows are taken "
@@ -119,7 +144,7 @@ static bool measure_period(vk_timing *timing, const vk_stamps *stamps, vk_record
                 recording->paths[0], walk.first_setback + 1, walk.setbacks);
     if (total_s > 0) timing->period_s = total_s / steps;
     double whole_hz = round(1 / timing->period_s);
-    double slack_s = fmin(stamps->resolution_s, timing->period_s) * sqrt(runs) + 1e-6;
+    double slack_s = fmin(stamps->resolution_s, timing->period_s) * sqrt(sum.runs) + 1e-6;
     if (whole_hz >= 1 && fabs(steps / whole_hz - total_s) <= slack_s) timing->period_s = 1 / whole_hz;
     if (timing->period_s > 1.5 && fabs(steps * round(timing->period_s) - total_s) <= slack_s)
         timing->period_s = round(timing->period_s);
@@ -172,13 +197,14 @@ static void finish_anchors(fitter *fit) {
     if (timing->anchor_count == 1 && timing->anchors->time_s == 0) timing->anchor_count = 0;
 }
 
-static void place_rows(vk_timing *timing, const vk_stamps *stamps, double jitter_s) {
+static void place_rows(vk_timing *timing, const vk_stamps *stamps, double usual_step_s, double jitter_s) {
     fitter fit = {timing, fmax(jitter_s, fmax(stamps->resolution_s / 2, timing->period_s / 4)), 0, INFINITY,
                   .stray_s = 0};
-    const int64_t block_rows = (int64_t)fmax(FEWEST_BLOCK_ROWS, BLOCK_S / timing->period_s);
+    const int64_t block_rows =
+        (int64_t)fmax(FEWEST_BLOCK_ROWS, fmax(BLOCK_S, STAMPS_A_BLOCK * usual_step_s) / timing->period_s);
     walker walk = start_walk(stamps, timing);
     int64_t sample = 0, rows = 0;
-    double lag_s = 0;
+    double lag_s = 0, bias_s = NAN;
     *VK_APPEND(timing->runs, timing->run_count) = (vk_run){0, 0};
     for (; step_on(&walk); sample++) {
         if (walk.row == 0)
@@ -190,7 +216,10 @@ static void place_rows(vk_timing *timing, const vk_stamps *stamps, double jitter
         lag_s += walk.time_s - (double)sample * timing->period_s;
         if (++rows < block_rows) continue;
         int64_t middle = sample - rows / 2;
-        add_block(&fit, (vk_anchor){middle, (double)middle * timing->period_s + lag_s / (double)rows});
+        lag_s /= (double)rows;
+        if (isnan(bias_s)) /* The first stamp is as jittery as any, and its row must keep pace with the next ones. */
+            bias_s = fabs(lag_s - timing->anchors->time_s) <= 2 * jitter_s ? lag_s - timing->anchors->time_s : 0;
+        add_block(&fit, (vk_anchor){middle, (double)middle * timing->period_s + lag_s - bias_s});
         rows = 0, lag_s = 0;
     }
     timing->sample_count = sample;
@@ -200,13 +229,11 @@ static void place_rows(vk_timing *timing, const vk_stamps *stamps, double jitter
 bool vk_timing_find(vk_timing *timing, const vk_stamps *stamps, vk_recording *recording, vk_error *error) {
     step_survey steps = survey(stamps->numbers);
     *timing = (vk_timing){.period_s = steps.mean * stamps->unit_s};
-    if (!(timing->period_s > 0))
-        return vk_fail(error, "%s: its time stamps do not advance; skip them with --columns, and give --rate HZ",
-                       recording->paths[0]);
+    if (!(timing->period_s > 0)) return do_not_advance(recording, error);
     double median_s = steps.median * stamps->unit_s, long_s = steps.long_step * stamps->unit_s;
     timing->gap_s = fmax(steps.is_regular ? 1.5 * median_s : 3 * long_s, median_s + SHORTEST_GAP_S);
     if (!measure_period(timing, stamps, recording, error)) return false;
-    place_rows(timing, stamps, steps.is_regular ? 0 : long_s / 2);
+    place_rows(timing, stamps, median_s, steps.is_regular ? 0 : long_s / 2);
     if (timing->is_uneven)
         vk_warn(&recording->warnings, "%s: its rate keeps changing, so its values are interpolated to %.4g a second",
                 recording->paths[0], timing->rate_hz);

@@ -64,6 +64,7 @@ CLOCKS = [("Time (ms)", lambda t: f"{t * 1e3:.0f}"),
           ("timestamp", lambda t: f"{1742255995 + t:.3f}"), ("epoch", lambda t: f"{1742255995000 + t * 1e3:.0f}"),
           ("when", dated("%Y-%m-%dT%H:%M:%S.%f+01:00")), ("Zeit", dated("%d.%m.%Y %H:%M:%S.%f")),
           ("time", dated("%m/%d/%Y %I:%M:%S.%f %p")), ("time", dated("%H:%M:%S.%f")),
+          ("", lambda t: f"0 days {t // 3600:02.0f}:{t // 60 % 60:02.0f}:{t % 60:09.6f}"),
           ("date,time", dated("%d/%m/%y,%H:%M:%S.%f"))]
 
 
@@ -119,6 +120,39 @@ class Variants(CommandTest):
         self.assertEqual(self.columns("t.csv")[1], values)
         self.assertAlmostEqual(self.json("analyze", "t.csv")["ecg"]["heart_rate_bpm"], 72, delta=0.8)
 
+    def test_rows_that_share_a_coarse_stamp(self):
+        for pattern, seconds, first_s in ("%H:%M:%S", 12, 0), ("%H:%M:%S", 12, 0.9), ("%Y-%m-%d %H:%M", 200, 20):
+            rows = [(dated(pattern)(first_s + n / 125), v) for n, v in enumerate(ecg_uv(seconds, 125))]
+            info = self.json("info", self.write("t.csv", "time,ecg\n" + text(rows)))
+            self.assertEqual((info["channels"][0]["rate_hz"], info["warnings"]), (125, []))
+        self.assertIn("--rate", self.refused("info", self.write("t.csv", "time,ecg\n" + text(rows[5000:6000]))))
+
+    def test_a_rate_above_the_table(self):
+        for line, rate_hz in (("# Number of samples: 3000, rate: 250 Hz", 250), ("3000 samples at 250 Hz", 250),
+                              ("250 Hz sampling rate, 12 bit", 250), ("Sample rate: 1,000 Hz", 1000),
+                              ("Sampling rate (kHz): 0.5", 500), ("SampleRate=512.5", 512.5), ("ch1 fs=2.5e+02", 250),
+                              ("Sampling interval: 4 ms", 250), ("Abtastrate: 511,562\u00a0Hertz", 511.562),
+                              ("sampling_frequency 360", 360), ("Sample 17, heart rate 72", None),
+                              ("Samples filtered at 50 Hz", None)):
+            with self.subTest(line):
+                self.write("t.csv", f"{line}\necg\n1\n2\n3\n")
+                if rate_hz:
+                    self.assertEqual(self.json("info", "t.csv")["channels"][0]["rate_hz"], rate_hz)
+                else:
+                    self.assertIn("--rate", self.refused("info", "t.csv"))
+
+    def test_columns_beside_the_signal(self):
+        def kinds(titles, rows):
+            info = self.json("info", self.write("t.csv", titles + "\n" + text(rows)))
+            return [channel["kind"] for channel in info["channels"]]
+        self.assertEqual(kinds("time_s,HR,RR", [(n, 72, 16) for n in range(30)]), ["heart_rate", "unknown"])
+        self.assertEqual(kinds("time_ms,lead_off,ecg,rr_ms", [(4 * n, 0, n, 830) for n in range(99)]),
+                         ["unknown", "ecg", "unknown"])
+        self.assertEqual(kinds("Beat,R-R,HR", [(n, 800 + n, 72) for n in range(30)]), ["intervals"])
+        self.write("t.csv", "timestamp,rr,since_start\n" + text((1600000000000 + 800 * n, 800, n) for n in range(30)))
+        self.assertEqual(self.json("info", "t.csv")["start"], "2020-09-13T12:26:40.000+00:00")
+        self.assertEqual(self.read("time_s,SpO2\n0,0.96\n1,0.97\n")[1], [96, 97])
+
     def test_a_rate_that_changes_is_evened_out(self):
         rows = [(n / 500, v) for n, v in enumerate(ecg_uv(60, 500)) if n < 15000 or n % 2 == 0]
         summary = self.json("analyze", self.write("t.csv", "time_s,ecg_uV\n" + text(rows)))
@@ -146,6 +180,17 @@ class Doubts(CommandTest):
         self.assertEqual(self.json("info", "t.csv", "--dates", "mdy")["start"], "2025-03-04T10:00:00.000")
         self.write("t.csv", "time,temp\n03/04/2025 23:59,33\n03/05/2025 00:00,34\n")
         self.assertEqual(self.json("info", "t.csv")["start"], "2025-03-04T23:59:00.000")
+
+    def test_a_row_for_each_channel_is_no_signal(self):
+        rows = [(n / 250, lead, n) for n in range(9) for lead in ("I", "II")]
+        self.assertIn("line 3 is of another lead", self.refusal("time_s,lead,ecg\n" + text(rows)))
+
+    def test_clocks_that_could_mislead(self):
+        self.write("t.csv", "time,spo2\n00:00,96\n00:01,96\n00:02,97\n")
+        self.assertIn("hours and minutes", self.json("info", "t.csv")["warnings"][0])
+        set_back = [(f"2025-10-26 02:{n % 60:02}:00", 96) for n in range(50, 70)]
+        self.assertEqual(self.json("info", self.write("t.csv", "time,spo2\n" + text(set_back)))["start"],
+                         "2025-10-26T02:50:00.000")
 
     def test_a_stated_rate_that_the_stamps_deny(self):
         self.write("t.csv", "Sample rate: 500 Hz\n" + text(TABLES["ecg"]))
