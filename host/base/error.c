@@ -1,6 +1,5 @@
 #include "host/base/error.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,24 +13,27 @@ void vk_make_printable(char *text) {
         if ((unsigned char)*text < ' ' || *text == 0x7F) *text = '?';
 }
 
+vk_error vk_message(const char *format, va_list arguments) {
+    vk_error line;
+    vsnprintf(line.text, sizeof line.text, format, arguments);
+    vk_make_printable(line.text);
+    return line;
+}
+
 void vk_error_set(vk_error *error, const char *format, ...) {
-    vk_error made; /* The old text may be among the arguments. */
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(made.text, sizeof made.text, format, arguments);
+    const vk_error made = vk_message(format, arguments); /* The old text may be among the arguments. */
     va_end(arguments);
-    vk_make_printable(made.text);
     *error = made;
 }
 
 void vk_warn(vk_warnings *warnings, const char *format, ...) {
     if (warnings->count > MOST_WARNINGS) return;
-    vk_error line;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line.text, sizeof line.text, format, arguments);
+    const vk_error line = vk_message(format, arguments);
     va_end(arguments);
-    vk_make_printable(line.text);
     for (size_t i = 0; i < warnings->count; i++)
         if (strcmp(warnings->lines[i], line.text) == 0) return;
     const char *text = warnings->count < MOST_WARNINGS ? line.text : "further warnings are left out";

@@ -2,6 +2,7 @@
 #ifndef VK_HOST_ERROR_H
 #define VK_HOST_ERROR_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -11,6 +12,9 @@
 typedef struct {
     char text[768];
 } vk_error;
+
+/* Such a line, fit to print. */
+vk_error vk_message(const char *format, va_list arguments) __attribute__((format(printf, 1, 0)));
 
 void vk_error_set(vk_error *error, const char *format, ...) VK_PRINTF(2);
 

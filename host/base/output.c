@@ -16,30 +16,36 @@ static void release(vk_output *output) {
     *output = (vk_output){0};
 }
 
-static bool cannot_write(const char *path, int cause, vk_error *error) {
-    const char *way_out = cause == ENOSPC || cause == EFBIG ? "make room and run this again" : "choose another place";
-    return vk_fail(error, "%s: cannot be written (%s); %s", path, strerror(cause), way_out);
+bool vk_cannot_write(const char *path, int cause, vk_error *error) {
+    const bool is_full = cause == ENOSPC || cause == EFBIG || cause == EDQUOT;
+    return vk_fail(error, "%s: cannot be written (%s); %s", path, strerror(cause),
+                   is_full ? "make room and run this again" : "choose another place");
 }
 
-/* The hidden name is always the same, so that a second run clears what a killed one left. */
-bool vk_output_open(vk_output *output, const char *path, vk_error *error) {
+char *vk_partial_path(const char *path) {
     const char *name = vk_path_name(path);
-    *output = (vk_output){.path = vk_copy_text(path),
-                          .partial_path = vk_format_text("%.*s.%s.partial", (int)(name - path), path, name)};
+    return vk_format_text("%.*s.%s.partial", (int)(name - path), path, name);
+}
+
+bool vk_output_open(vk_output *output, const char *path, vk_error *error) {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) /* Renaming would replace a pipe or a device. */
+        return vk_fail(error, "%s: is no plain file; choose another name", path);
+    *output = (vk_output){.path = vk_copy_text(path), .partial_path = vk_partial_path(path)};
     unlink(output->partial_path);
     int descriptor = open(output->partial_path, O_RDWR | O_CREAT | O_EXCL, 0600);
     if (descriptor >= 0) output->file = fdopen(descriptor, "w+b");
     if (output->file) return true;
     int cause = errno;
     release(output);
-    return cannot_write(path, cause, error);
+    return vk_cannot_write(path, cause, error);
 }
 
 bool vk_output_commit(vk_output *output, vk_error *error) {
     bool written = !ferror(output->file);
     written = fclose(output->file) == 0 && written && rename(output->partial_path, output->path) == 0;
     if (!written) {
-        cannot_write(output->path, errno, error);
+        vk_cannot_write(output->path, errno, error);
         unlink(output->partial_path);
     }
     release(output);

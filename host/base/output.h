@@ -19,6 +19,13 @@ bool vk_output_open(vk_output *output, const char *path, vk_error *error);
 bool vk_output_commit(vk_output *output, vk_error *error);
 void vk_output_abandon(vk_output *output);
 
+/* The hidden name under which a file grows; the caller frees it. It is always the same, so that a second run finds
+ * what a killed one left. */
+char *vk_partial_path(const char *path);
+
+/* Sets the error for an errno, and is false. */
+bool vk_cannot_write(const char *path, int cause, vk_error *error);
+
 static inline void vk_put_little_endian(FILE *file, int64_t number, int bytes) {
     for (int i = 0; i < bytes; i++) putc_unlocked((int)((uint64_t)number >> 8 * i & 0xFF), file);
 }

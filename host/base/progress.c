@@ -15,10 +15,10 @@ void vk_progress_stage(const char *activity, double from, double to) {
     job.activity = activity;
     job.from = from;
     job.to = to;
-    vk_progress(0, 1);
+    vk_progress_reach(0, 1);
 }
 
-void vk_progress(double done, double total) {
+void vk_progress_reach(double done, double total) {
     if (!job.watcher || done > total || total <= 0) return;
     double share = job.from + (job.to - job.from) * done / total;
     if (share >= job.told + 0.01) job.watcher(job.activity, job.told = share);

@@ -11,6 +11,6 @@ void vk_watch_progress(vk_progress_watcher *watcher);
 void vk_progress_stage(const char *activity, double from, double to);
 
 /* So much of that work is done. */
-void vk_progress(double done, double total);
+void vk_progress_reach(double done, double total);
 
 #endif

@@ -1,5 +1,7 @@
+#define _GNU_SOURCE /* For the cores that this process may use. */
 #include "host/cli/batch.h"
 
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -30,7 +32,7 @@ static int tell_outcome(const vk_cohort *cohort, shard part, size_t tried, bool 
     for (size_t i = part.index; i < cohort->members.count; i += part.count, count++) {
         vk_row row = vk_entry_row(cohort, &cohort->members.items[i]);
         const vk_cell *failure = vk_row_cell(&row, "error");
-        if (failure) fprintf(stderr, "vitalkit: warning: %s\n", failure->value), failed++;
+        if (failure) vk_print_warning("%s", failure->value), failed++;
         vk_row_free(&row);
     }
     printf("%zu analysed, %zu already done, %zu not read\n", tried - failed, count - tried, failed);
@@ -51,17 +53,35 @@ static int work(const vk_cohort *cohort, shard part, size_t jobs, bool gathers) 
     return done ? tell_outcome(cohort, part, count, gathers) : vk_print_error(&error);
 }
 
+/* A cluster's scheduler may grant one core of hundreds. */
+static long usable_cores(void) {
+#ifdef CPU_COUNT
+    cpu_set_t granted;
+    if (sched_getaffinity(0, sizeof granted, &granted) == 0) return CPU_COUNT(&granted);
+#endif
+    return sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+static bool would_write_into(const char *folder, const char *out) {
+    char *results = vk_format_text("%s/" VK_COHORT_RESULTS, out);
+    const bool would = vk_path_same_file(folder, out) || vk_path_same_file(folder, results);
+    free(results);
+    return would;
+}
+
 static int run(const vk_call *call) {
     vk_cohort cohort = {vk_call_flag(call, "out"), call->input, .members.count = 0};
     const char *folder = call->operands[0], *shard_text = vk_call_flag(call, "shard");
-    double jobs = (double)sysconf(_SC_NPROCESSORS_ONLN);
+    double jobs = (double)usable_cores();
     shard part = {0, 1};
-    if (!vk_call_number(call, "jobs", 1, MOST_JOBS, &jobs) ||
+    if (!vk_call_whole_number(call, "jobs", 1, MOST_JOBS, &jobs) ||
         !vk_call_number(call, "step", 0.1, VK_DAY_S, &cohort.analysis.step_s))
         return VK_EXIT_USAGE;
     if (shard_text && !parse_shard(shard_text, &part))
         return vk_call_misused(call, "--shard takes I/N with I from 1 to N, not \"%s\"", shard_text);
-    if (vk_path_same_file(folder, cohort.out)) return vk_call_misused(call, "--out must be another folder than FOLDER");
+    if (would_write_into(folder, cohort.out))
+        return vk_call_misused(call, "the results would go among the recordings in %s; name a new folder for --out",
+                               folder);
     vk_warnings warnings = {0};
     vk_error error;
     bool found = vk_find_members(&cohort.members, folder, cohort.out, &warnings, &error);

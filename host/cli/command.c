@@ -1,5 +1,6 @@
 #include "host/cli/command.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,12 +23,10 @@ static const vk_flag input_flags[] = {
 };
 
 int vk_call_misused(const vk_call *call, const char *format, ...) {
-    vk_error line;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line.text, sizeof line.text, format, arguments);
+    const vk_error line = vk_message(format, arguments);
     va_end(arguments);
-    vk_make_printable(line.text);
     fprintf(stderr, "vitalkit %s: %s; see vitalkit %s --help\n", call->command->name, line.text, call->command->name);
     return VK_EXIT_USAGE;
 }
@@ -38,8 +37,16 @@ int vk_print_error(const vk_error *error) {
     return VK_EXIT_FAILED;
 }
 
+void vk_print_warning(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vk_clear_progress();
+    fprintf(stderr, "vitalkit: warning: %s\n", vk_message(format, arguments).text);
+    va_end(arguments);
+}
+
 void vk_print_warnings(const vk_warnings *warnings) {
-    for (size_t i = 0; i < warnings->count; i++) fprintf(stderr, "vitalkit: warning: %s\n", warnings->lines[i]);
+    for (size_t i = 0; i < warnings->count; i++) vk_print_warning("%s", warnings->lines[i]);
 }
 
 const vk_flag *vk_command_flag(const vk_command *command, size_t index) {
@@ -88,6 +95,17 @@ bool vk_call_number(const vk_call *call, const char *name, double lowest, double
     return true;
 }
 
+bool vk_call_whole_number(const vk_call *call, const char *name, double lowest, double highest, double *number) {
+    return vk_call_number(call, name, lowest, highest, number) &&
+           (*number == floor(*number) || !vk_call_misused(call, "--%s takes a whole number", name));
+}
+
+bool vk_call_stretch(const vk_call *call, double *from_s, double *to_s) {
+    const double longest_s = VK_LONGEST_DAYS * VK_DAY_S;
+    return vk_call_number(call, "from", 0, longest_s, from_s) && vk_call_number(call, "to", 0, longest_s, to_s) &&
+           (*to_s > fmax(*from_s, 0) || !vk_call_misused(call, "--to must come after --from"));
+}
+
 /* Reads "--name", "--name value" or "--name=value" at words[*at], and leaves *at on its last word. */
 static int parse_flag(vk_call *call, int word_count, char **words, int *at) {
     const char *word = words[*at];
@@ -113,7 +131,7 @@ static int parse_input_flags(vk_call *call) {
     if (!vk_open_options_check(&call->input, &error)) return vk_call_misused(call, "%s", error.text);
     double record = 0;
     if (!vk_call_number(call, "rate", 1e-5, VK_HIGHEST_RATE_HZ, &call->input.rate_hz) ||
-        !vk_call_number(call, "record", 1, 1e6, &record))
+        !vk_call_whole_number(call, "record", 1, 1e6, &record))
         return VK_EXIT_USAGE;
     call->input.record = (size_t)record;
     call->input.identify = vk_call_flag(call, "identify") != NULL;

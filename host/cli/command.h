@@ -53,10 +53,15 @@ const char *vk_call_flag(const vk_call *call, const char *name);
 
 /* Leaves *number alone where the flag was not given. False, after a usage message, where it is not in range. */
 bool vk_call_number(const vk_call *call, const char *name, double lowest, double highest, double *number);
+bool vk_call_whole_number(const vk_call *call, const char *name, double lowest, double highest, double *number);
+
+/* Likewise for --from and --to. */
+bool vk_call_stretch(const vk_call *call, double *from_s, double *to_s);
 
 /* These print to standard error; the first two return the exit status. */
 int vk_call_misused(const vk_call *call, const char *format, ...) VK_PRINTF(2);
 int vk_print_error(const vk_error *error);
+void vk_print_warning(const char *format, ...) VK_PRINTF(1);
 void vk_print_warnings(const vk_warnings *warnings);
 
 #endif

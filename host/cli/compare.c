@@ -62,7 +62,7 @@ static void print_agreements(const vk_comparison *made, bool as_json) {
 static const char *const class_names[VK_CLASS_COUNT] = {"N", "S", "V", "F", "Q", "none"};
 
 static void print_json(const vk_comparison *made, double from_s) {
-    printf("{\n  \"from_s\": %g,\n", from_s);
+    printf("{\n  \"from_s\": %.10g,\n", from_s);
     print_agreements(made, true);
     fputs("  \"classes\": {", stdout);
     for (int row = 0; row < VK_CLASS_COUNT; row++) {
@@ -74,7 +74,7 @@ static void print_json(const vk_comparison *made, double from_s) {
 }
 
 static void print_text(const vk_comparison *made, double from_s) {
-    printf("From %g s on; beats match within 150 ms.\n\n", from_s);
+    printf("From %.10g s on; beats match within 150 ms.\n\n", from_s);
     print_agreements(made, false);
     printf("\n%-18s", "reference \\ test");
     for (int column = 0; column < VK_CLASS_COUNT; column++) printf("%8s", class_names[column]);
@@ -86,16 +86,15 @@ static void print_text(const vk_comparison *made, double from_s) {
 }
 
 static int run(const vk_call *call) {
-    double rate_hz = 0, from_s = NAN, to_s = INFINITY, longest_s = VK_LONGEST_DAYS * VK_DAY_S;
-    if (!vk_call_number(call, "rate", 1e-3, 1e9, &rate_hz) || !vk_call_number(call, "from", 0, longest_s, &from_s) ||
-        !vk_call_number(call, "to", 0, longest_s, &to_s))
+    double rate_hz = 0, from_s = NAN, to_s = INFINITY;
+    if (!vk_call_number(call, "rate", 1e-3, 1e9, &rate_hz) || !vk_call_stretch(call, &from_s, &to_s))
         return VK_EXIT_USAGE;
     vk_recording sets[2] = {{0}};
     vk_error error;
     bool read = read_marks(&sets[0], call->operands[0], rate_hz, &error) &&
                 read_marks(&sets[1], call->operands[1], rate_hz, &error);
     if (read) {
-        if (isnan(from_s)) from_s = sets[0].duration_s >= LONG_RECORD_S ? LEARNING_S : 0;
+        if (isnan(from_s)) from_s = sets[0].duration_s >= LONG_RECORD_S && to_s > LEARNING_S ? LEARNING_S : 0;
         vk_comparison made =
             vk_compare_marks(&sets[0], &sets[1], from_s, fmin(to_s, fmax(sets[0].duration_s, sets[1].duration_s)));
         (vk_call_flag(call, "json") ? print_json : print_text)(&made, from_s);

@@ -26,10 +26,8 @@ static bool write_stretch(vk_recording *recording, double from_s, double to_s, c
 
 static int run(const vk_call *call) {
     const char *output = call->operands[1], *annotations = vk_call_flag(call, "annotations");
-    double from_s = 0, to_s = INFINITY, longest_s = VK_LONGEST_DAYS * VK_DAY_S;
-    if (!vk_call_number(call, "from", 0, longest_s, &from_s) || !vk_call_number(call, "to", 0, longest_s, &to_s))
-        return VK_EXIT_USAGE;
-    if (to_s <= from_s) return vk_call_misused(call, "--to must come after --from");
+    double from_s = 0, to_s = INFINITY;
+    if (!vk_call_stretch(call, &from_s, &to_s)) return VK_EXIT_USAGE;
     if (!vk_can_write(output) && !vk_path_has_extension(output, ".pdf"))
         return vk_call_misused(call, "%s must end in .vkr, .hea, .edf, .bdf, .csv or .pdf", output);
     vk_recording recording;

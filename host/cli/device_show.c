@@ -105,7 +105,10 @@ static void print_status_json(const vk_reply *about, const vk_reply *status) {
     put_seconds(&out, "elapsed_s", vk_reply_number(status, VK_KEY_ELAPSED_MS, -1));
     put_seconds(&out, "duration_s", vk_reply_number(status, VK_KEY_DURATION_MS, -1));
     put_text(&out, "clock", utc_words(status, "T", "Z").text);
-    put_truth(&out, "charging", vk_reply_number(status, VK_KEY_CHARGING, 0));
+    if (vk_reply_text(status, VK_KEY_STATE, NULL))
+        put_truth(&out, "charging", vk_reply_number(status, VK_KEY_CHARGING, 0));
+    else
+        put_text(&out, "charging", NULL); /* A memory alone cannot tell. */
     const vk_status memory = (vk_status)vk_reply_number(status, VK_KEY_RESULT, VK_ERR_UNSUPPORTED);
     put_text(&out, "memory", memory == VK_OK ? "ok" : vk_status_text(memory));
     for (size_t i = 0; i < VK_COUNT(numbers); i++)
@@ -276,7 +279,7 @@ static bool print_test(json *out, const vk_reply *entry) {
     const bool has_failed = result != VK_OK && result != VK_ERR_NOT_FOUND;
     if (out->wanted) {
         put_text(out, "part", part);
-        put_text(out, "result", verdict);
+        put_text(out, "result", result == VK_ERR_NOT_FOUND ? "not_fitted" : verdict);
         put_text(out, "reason", has_failed ? vk_status_text(result) : NULL);
     } else {
         printf("%-11s %s%s%s\n", vk_device_words(part).text, verdict, has_failed ? ": " : "",

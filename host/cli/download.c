@@ -32,8 +32,8 @@ static void report(const vk_download *download, const vk_listed_recording *recor
     puts(recording->finished ? "" : "  (so far: it has not ended)");
     fflush(stdout);
     if (recording->lost_size > 0)
-        fprintf(stderr, "warning: %s: %s of recording %" PRIu32 " cannot be read; all the rest is in its file\n",
-                source, vk_size_words(recording->lost_size).text, recording->id);
+        vk_print_warning("%s: %s of recording %" PRIu32 " cannot be read; all the rest is in its file", source,
+                         vk_size_words(recording->lost_size).text, recording->id);
 }
 
 static bool download_all(vk_source *source, const char *folder, vk_error *error) {

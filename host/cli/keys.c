@@ -1,6 +1,5 @@
 #include "host/cli/keys.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -69,8 +68,7 @@ static int sign(const vk_call *call) {
     for (const vk_flag *flag = call->command->flags; flag->name; flag++)
         if (!vk_call_flag(call, flag->name))
             return vk_call_misused(call, "sign needs --%s %s", flag->name, flag->value);
-    if (!vk_call_number(call, "version", 1, UINT32_MAX, &version)) return VK_EXIT_USAGE;
-    if (version != floor(version)) return vk_call_misused(call, "--version takes a whole number");
+    if (!vk_call_whole_number(call, "version", 1, UINT32_MAX, &version)) return VK_EXIT_USAGE;
     if (snprintf(manifest.profile, sizeof manifest.profile, "%s", profile) >= VK_MANIFEST_PROFILE_BYTES)
         return vk_call_misused(call, "a profile's name has at most %d bytes", VK_MANIFEST_PROFILE_BYTES - 1);
     manifest.version = (uint32_t)version;

@@ -8,6 +8,7 @@
 #include "firmware/device/settings.h"
 #include "firmware/device/vitals.h"
 #include "host/base/memory.h"
+#include "host/base/path.h"
 #include "host/cli/device_text.h"
 #include "host/client/bluetooth.h"
 #include "host/client/control.h"
@@ -104,8 +105,8 @@ static void print_outcome(const vk_live *live) {
         putchar('\n');
     }
     if (live->lost_size > 0)
-        fprintf(stderr, "warning: %s: %s never arrived, and the device stored nothing; use --mode both next time\n",
-                live->path, vk_size_words(live->lost_size).text);
+        vk_print_warning("%s: %s never arrived, and the device stored nothing; use --mode both next time", live->path,
+                         vk_size_words(live->lost_size).text);
 }
 
 static bool record_device(vk_source *source, const vk_foreign *job, vk_error *error) {
@@ -160,6 +161,8 @@ static int run(const vk_call *call) {
         return VK_EXIT_USAGE;
     if (live.mode && !vk_mode_streams((vk_mode)live.mode))
         return vk_call_misused(call, "mode %s does not stream: start it with vitalkit device", vk_mode_name(live.mode));
+    if (vk_can_write(live.path) && !vk_path_has_extension(live.path, ".vkr"))
+        return vk_call_misused(call, "it writes .vkr, not %s; convert that afterwards", vk_path_extension(live.path));
     if (rate_hz > 0 && !columns) return vk_call_misused(call, "--rate needs --columns");
     if (columns && !vk_foreign_check_columns(columns, rate_hz, &error)) return vk_call_misused(call, "%s", error.text);
     vk_foreign job = {.live = &live, .name = call->operands[0], .patience_ms = (int64_t)(wait_s * 1000)};

@@ -101,7 +101,7 @@ static int run(const vk_call *call) {
     const bool has_listened = list_bluetooth(&list, seconds, vk_call_flag(call, "all") != NULL, &error);
     if (!has_listened && list.count == 0) return vk_print_error(&error);
     if (list.as_json) puts(list.count > 0 ? "]" : "[]");
-    if (!has_listened) fprintf(stderr, "warning: %s\n", error.text);
+    if (!has_listened) vk_print_warning("%s", error.text);
     if (list.count == 0) fputs("no sensor was found; wake it or put it on, and disconnect it from any phone\n", stderr);
     return VK_EXIT_DONE;
 }

@@ -1,23 +1,24 @@
 #include "host/cli/simulate.h"
-#include "sim/board/wearer.h"
 
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "firmware/device/control.h"
 #include "host/base/calendar.h"
 #include "host/base/memory.h"
 #include "host/base/path.h"
+#include "host/base/progress.h"
 #include "host/cli/simulate_image.h"
 #include "host/cli/simulate_options.h"
 #include "host/cli/simulate_replay.h"
 #include "host/cli/simulate_serial.h"
 #include "host/cli/simulate_slots.h"
 #include "host/cli/simulate_summary.h"
+#include "host/cli/terminal.h"
+#include "sim/board/wearer.h"
 #include "sim/patient/patient.h"
 
 enum { SLICE_S = 60 /* Of virtual time, between two looks at the keyboard. */ };
@@ -144,7 +145,9 @@ static bool explain_refusal(const simulation *sim, vk_error *error) {
     case VK_END_NO_CHANNELS: return vk_fail(error, "%s: every channel is switched off; switch one on with --set", path);
     case VK_END_NO_FINGER: return vk_fail(error, "the %s saw no finger; choose another scenario or input", name);
     case VK_END_BATTERY: return vk_fail(error, "the %s's battery is empty; give it more with --battery", name);
-    default: return vk_fail(error, "%s: the %s could not start its sensors or its memory", path, name);
+    default:
+        return vk_fail(error, "%s: the %s could not start its sensors or its memory; see `vitalkit device %s log`",
+                       path, name, path);
     }
 }
 
@@ -157,14 +160,13 @@ static bool record(simulation *sim, vk_error *error) {
         vk_board_run_until(board, is_measuring_or_idle, VK_NEVER_US);
     if (vk_board_is_idle(board)) return explain_refusal(sim, error);
 
-    const bool shows_progress = isatty(STDERR_FILENO);
-    for (int shown = -1;
-         !vk_board_run_until(board, vk_board_is_idle, vk_board_now_us(board) + SLICE_S * VK_US_PER_S);) {
-        const int percent = (int)((vk_board_now_us(board) - device->session.origin_us) / 10 / planned_ms);
+    vk_show_progress();
+    vk_progress_stage("simulating", 0, 1);
+    while (!vk_board_run_until(board, vk_board_is_idle, vk_board_now_us(board) + SLICE_S * VK_US_PER_S)) {
         if (stopping || sim->image.failure) vk_device_stop(device, VK_END_BUTTON);
-        if (shows_progress && percent != shown) fprintf(stderr, "\rSimulating: %d %%", shown = percent);
+        vk_progress_reach((double)(vk_board_now_us(board) - device->session.origin_us) / 1000, planned_ms);
     }
-    if (shows_progress) fputs("\r\033[K", stderr);
+    vk_progress_stage("", 0, 0);
     if (!sim->image.failure) vk_simulate_print_summary(board, &baseline, sim->image.path);
     return true;
 }

@@ -1,6 +1,5 @@
 #include "host/cli/simulate_options.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -93,9 +92,8 @@ static bool read_numbers(const vk_call *call, vk_simulate_options *options) {
     if (!vk_call_number(call, "seconds", 0.1, VK_SIMULATE_LONGEST_S, &options->seconds) ||
         !vk_call_number(call, "speed", 0.01, 1e6, &options->speed) ||
         !vk_call_number(call, "battery", 1, 1e6, &options->battery_mah) ||
-        !vk_call_number(call, "seed", 0, 1e15, &seed))
+        !vk_call_whole_number(call, "seed", 0, 1e15, &seed))
         return false;
-    if (seed != floor(seed)) return !vk_call_misused(call, "--seed takes a whole number");
     if (vk_call_flag(call, "speed") && !options->serial) return !vk_call_misused(call, "--speed goes with --serial");
     options->seed = (uint64_t)seed;
     options->records = !options->serial || options->seconds > 0;

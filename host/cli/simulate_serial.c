@@ -2,9 +2,9 @@
 
 #include <poll.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "host/base/clock.h"
 #include "host/base/tty.h"
 
 enum {
@@ -19,11 +19,7 @@ typedef struct {
     size_t sent, size;
 } terminal;
 
-static double wall_us(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec * 1e6 + (double)now.tv_nsec * 1e-3;
-}
+static double wall_us(void) { return (double)vk_clock_us(CLOCK_MONOTONIC); }
 
 /* True if any byte moved. */
 static bool exchange(terminal *pty, vk_line *line) {

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "firmware/device/control.h"
+#include "host/cli/device_text.h"
 
 #define MICROCOULOMBS_A_MAH 3.6e6
 
@@ -44,15 +45,12 @@ static void warn(const vk_device *device, const char *path, double seconds) {
                                                        [VK_END_FULL] = "the memory was full",
                                                        [VK_END_FAULT] = "the memory failed"};
     const char *why = whys[device->session.end];
-    if (why)
-        fprintf(stderr, "vitalkit: warning: %s: the recording ended after %s, since %s\n", path,
-                time_phrase(seconds).text, why);
+    if (why) vk_print_warning("%s: the recording ended after %s, since %s", path, time_phrase(seconds).text, why);
     vk_hardware hardware = VK_HARDWARE_NONE;
     vk_status result = VK_OK;
     for (size_t i = 0; vk_device_test_result(device, i, &hardware, &result); i++)
         if (result != VK_OK && result != VK_ERR_NOT_FOUND)
-            fprintf(stderr, "vitalkit: warning: the %s failed: %s\n", vk_hardware_name(hardware),
-                    vk_status_text(result));
+            vk_print_warning("the %s failed: %s", vk_hardware_name(hardware), vk_status_text(result));
 }
 
 static void print_shares(const vk_charges *drawn, double total_uc) {
@@ -70,8 +68,7 @@ void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *base
     const vk_device *device = board->device;
     const vk_profile *profile = board->config.profile;
     if (!device) {
-        fprintf(stderr, "vitalkit: warning: %s: the battery ran out, which cut the recording off; see --battery\n",
-                path);
+        vk_print_warning("%s: the battery ran out, which cut the recording off; see --battery", path);
         return;
     }
     vk_store_info memory;
@@ -83,8 +80,8 @@ void vk_simulate_print_summary(vk_board *board, const vk_simulate_baseline *base
     for (vk_load load = 0; load < VK_LOADS; load++) charge_uc += drawn.uc[load] -= baseline->charges.uc[load];
     const double used = fmax(1, (double)(baseline->room - memory.room));
     warn(device, path, seconds);
-    printf("%s: recording %u of the %s, %s, %.1f KB\n", path, (unsigned)device->session.id, profile->name,
-           time_phrase(seconds).text, (double)device->session.size / 1024);
+    printf("%s: recording %u of the %s, %s, %s\n", path, (unsigned)device->session.id, profile->name,
+           time_phrase(seconds).text, vk_size_words(device->session.size).text);
     printf("Mean current  %.3g mA\n", charge_uc / busy_s / 1000);
     printf("Battery life  %s from %.0f mAh\n",
            lasting(profile, board->cell.capacity_mah * MICROCOULOMBS_A_MAH / charge_uc, busy_s).text,

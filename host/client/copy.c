@@ -10,18 +10,13 @@
 
 #include "core/record/block.h"
 #include "core/record/crc.h"
-
-static bool cannot_write(const vk_copy *copy, vk_error *error) {
-    const bool is_full = errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
-    return vk_fail(error, "%s: cannot be written (%s); %s", copy->path, strerror(errno),
-                   is_full ? "make room and run this again" : "choose another place");
-}
+#include "host/base/output.h"
 
 bool vk_copy_open(vk_copy *copy, const char *path, bool writing, vk_error *error) {
     struct stat status;
     *copy = (vk_copy){path,
                       open(path, (writing ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, 0600), 0};
-    if (copy->descriptor < 0 && writing) return cannot_write(copy, error);
+    if (copy->descriptor < 0 && writing) return vk_cannot_write(copy->path, errno, error);
     if (copy->descriptor < 0 || fstat(copy->descriptor, &status) != 0) {
         vk_error_set(error, "%s: cannot be read (%s); move it away", path, strerror(errno));
     } else if (!S_ISREG(status.st_mode)) {
@@ -45,7 +40,7 @@ bool vk_copy_append(vk_copy *copy, const uint8_t *bytes, size_t size, vk_error *
     while (size > 0) {
         const ssize_t count = pwrite(copy->descriptor, bytes, size, (off_t)copy->size);
         if (count < 0 && errno == EINTR) continue;
-        if (count <= 0) return cannot_write(copy, error);
+        if (count <= 0) return vk_cannot_write(copy->path, errno, error);
         copy->size += (uint64_t)count;
         bytes += count;
         size -= (size_t)count;
@@ -55,11 +50,11 @@ bool vk_copy_append(vk_copy *copy, const uint8_t *bytes, size_t size, vk_error *
 
 bool vk_copy_cut(vk_copy *copy, uint64_t size, vk_error *error) {
     copy->size = size;
-    return ftruncate(copy->descriptor, (off_t)size) == 0 || cannot_write(copy, error);
+    return ftruncate(copy->descriptor, (off_t)size) == 0 || vk_cannot_write(copy->path, errno, error);
 }
 
 bool vk_copy_make_safe(vk_copy *copy, vk_error *error) {
-    return fdatasync(copy->descriptor) == 0 || errno == EINVAL || cannot_write(copy, error);
+    return fdatasync(copy->descriptor) == 0 || errno == EINVAL || vk_cannot_write(copy->path, errno, error);
 }
 
 static bool read_at(const vk_copy *copy, uint64_t offset, uint8_t *bytes, size_t size) {

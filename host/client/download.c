@@ -4,11 +4,11 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "host/base/calendar.h"
 #include "host/base/memory.h"
+#include "host/base/output.h"
 #include "host/base/path.h"
 #include "host/client/copy.h"
 
@@ -92,12 +92,11 @@ static bool fetch_rest(job *work, vk_error *error) {
 }
 
 static bool copy_whole(job *work, vk_error *error) {
-    const char *path = work->download->path, *name = vk_path_name(path);
-    char *hidden = vk_format_text("%.*s.%s.partial", (int)(name - path), path, name);
+    const char *path = work->download->path;
+    char *hidden = vk_partial_path(path);
     bool done = vk_copy_open(&work->growing, hidden, true, error) && gather(work, error) && fetch_rest(work, error) &&
                 vk_copy_make_safe(&work->growing, error);
-    if (done && rename(hidden, path) != 0)
-        done = vk_fail(error, "%s: cannot be written (%s); choose another place", path, strerror(errno));
+    if (done && rename(hidden, path) != 0) done = vk_cannot_write(path, errno, error);
     vk_copy_close(&work->growing);
     free(hidden);
     return done;

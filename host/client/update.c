@@ -82,7 +82,7 @@ static bool send_rest(vk_connection *connection, const vk_update *update, vk_rep
     if (!vk_connection_ask(connection, VK_ASK_FIRMWARE, NULL, reply, error)) return false;
     for (size_t at = (uint32_t)vk_reply_number(reply, VK_KEY_OFFSET, 0); at < size; at += VK_UPDATE_PIECE_BYTES) {
         const size_t piece = size - at < VK_UPDATE_PIECE_BYTES ? size - at : VK_UPDATE_PIECE_BYTES;
-        vk_progress((double)at, (double)size);
+        vk_progress_reach((double)at, (double)size);
         if (!ask_with_data(connection, VK_ASK_UPDATE_DATA, (int64_t)at, image + at, piece, reply, error)) return false;
         if (reply->status != VK_OK) return true;
     }

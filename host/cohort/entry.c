@@ -45,7 +45,8 @@ static void put_results(FILE *file, const vk_results *results) {
     put_text(file, "start", start);
     free(start);
     fprintf(file, "warnings=%zu\n", results->recording->warnings.count);
-    for (const vk_figure *figure = results->figures; figure < results->figures + results->figure_count; figure++) {
+    for (size_t i = 0; i < results->figure_count; i++) {
+        const vk_figure *figure = &results->figures[i];
         vk_put_short_number(number, figure->number, figure->decimals);
         if (figure->text)
             put_text(file, figure->key, figure->text);

@@ -31,8 +31,10 @@ static bool walk(vk_members *members, const char *folder, size_t root_length, co
             *VK_APPEND(members->items, members->count) = (vk_member){path, path + root_length, add_state(0, path)};
             continue;
         }
-        if (lstat(path, &link) == 0 && S_ISDIR(link.st_mode) && !vk_path_same_file(path, skipped) &&
-            !walk(members, path, root_length, skipped, warnings))
+        const bool is_wanted = !vk_path_same_file(path, skipped);
+        if (is_wanted && lstat(path, &link) == 0 && S_ISLNK(link.st_mode))
+            vk_warn(warnings, "%s: is a link to a folder, and is left out; link its files instead", path);
+        else if (is_wanted && !walk(members, path, root_length, skipped, warnings))
             vk_warn(warnings, "%s: cannot be listed (%s), and is left out", path, strerror(errno));
         free(path);
     }

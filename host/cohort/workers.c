@@ -93,7 +93,7 @@ bool vk_work_through(const vk_cohort *cohort, const size_t *wanted, size_t count
         pid_t id = waitpid(-1, NULL, WNOHANG);
         if (id == 0) nanosleep(&(struct timespec){.tv_nsec = POLL_NS}, NULL);
         if (id != 0 && !replace(&all, id)) running--;
-        vk_progress((double)all.shared->finished, (double)count);
+        vk_progress_reach((double)all.shared->finished, (double)count);
     }
     bool worked = !all.shared->has_failed;
     if (!worked) *error = all.shared->error;

@@ -35,31 +35,46 @@ static const vk_format *format_by_extension(const char *path) {
     return NULL;
 }
 
-static bool explain_foreign(const char *path, vk_error *error) {
+/* WFDB's own tools take a record's name, and a record has several files. */
+static bool point_to_header(const char *path, vk_error *error) {
     char *header = vk_path_with_extension(path, ".hea");
     if (!vk_path_same_file(header, path) && vk_path_exists(header))
-        vk_error_set(error, "%s: is a part of a WFDB record; name its header, %s", path, header);
-    else
-        vk_error_set(error, "%s: is not a recording in a format that vitalkit reads; export it as EDF, WFDB or CSV",
-                     path);
+        vk_error_set(error, "%s: belongs to a WFDB record; name its header, %s", path, header);
     free(header);
     return false;
+}
+
+/* What people often have in place of a recording. Some of it is text, in which a table could be imagined. */
+static const char *known_mistake(const uint8_t *bytes) {
+    static const char *const mistakes[][2] = {
+        {"\x1F\x8B", "is packed with gzip; unpack it first"},
+        {"%PDF-", "is a PDF, which holds only a picture of a signal; export the recording as CSV or EDF"},
+        {"<?xml", "is XML; export the recording as CSV or EDF, or name Apple Health's whole export.zip"},
+        {"\xD0\xCF\x11\xE0", "is a spreadsheet's own file; save it as CSV"}};
+    for (size_t i = 0; i < VK_COUNT(mistakes); i++)
+        if (strncmp((const char *)bytes, mistakes[i][0], strlen(mistakes[i][0])) == 0) return mistakes[i][1];
+    return NULL;
 }
 
 /* Where the content does not tell, as when its beginning is damaged, the name may. */
 static bool recognise(const char *path, const vk_format **format, vk_error *error) {
     vk_input input;
-    if (!vk_input_open(&input, path, error)) return false;
+    if (!vk_input_open(&input, path, error)) return !*vk_path_extension(path) && point_to_header(path, error);
     uint8_t *bytes = vk_allocate(HEAD_BYTES + 1, 1);
     vk_file_head head = {path, bytes, vk_input_read(&input, 0, bytes, HEAD_BYTES)};
     vk_input_close(&input);
     *format = NULL;
     for (size_t i = 0; i < VK_COUNT(formats) && !*format && head.size > 0; i++)
         if (formats[i]->recognise && formats[i]->recognise(&head)) *format = formats[i];
+    const char *mistake = known_mistake(bytes);
     free(bytes);
     if (head.size == 0) return vk_fail(error, "%s: is empty; export or copy it again", path);
     if (!*format) *format = format_by_extension(path);
-    return (*format && (*format)->open) || explain_foreign(path, error);
+    if (*format && !(mistake && *format == &vk_table_format)) return true;
+    vk_error_set(error, "%s: %s", path,
+                 mistake ? mistake
+                         : "is not a recording in a format that vitalkit reads; export it as EDF, WFDB or CSV");
+    return point_to_header(path, error);
 }
 
 static bool measure(vk_recording *recording, vk_error *error) {
@@ -85,6 +100,11 @@ static bool measure(vk_recording *recording, vk_error *error) {
                    recording->duration_s / VK_DAY_S, VK_LONGEST_DAYS);
 }
 
+static bool has_chosen_record(const vk_recording *recording, const vk_open_options *options, vk_error *error) {
+    return options->record <= 1 || vk_recording_fact(recording, "record") ||
+           vk_fail(error, "%s: holds one recording; leave out --record", recording->paths[0]);
+}
+
 /* What is forgotten here reaches no output. */
 static void forget_identity(vk_recording *recording) {
     vk_fact *facts = recording->facts;
@@ -106,8 +126,8 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
     vk_progress_stage("reading", 0, 1);
     recording->format = format->name;
     vk_recording_add_path(recording, path);
-    if (format->open(recording, path, options, error) && measure(recording, error) &&
-        vk_recording_choose(recording, options->channels, error)) {
+    if (format->open(recording, path, options, error) && has_chosen_record(recording, options, error) &&
+        measure(recording, error) && vk_recording_choose(recording, options->channels, error)) {
         vk_recording_sort_marks(recording);
         if (!options->identify) forget_identity(recording);
         return true;
@@ -137,8 +157,12 @@ bool vk_choose_record(vk_recording *recording, const vk_open_options *options, s
     const char *path = recording->paths[0];
     *chosen = options->record ? options->record - 1 : 0;
     if (count == 0) return vk_fail(error, "%s: holds no ECG; record one, and export again", path);
+    if (count == 1) return *chosen == 0 || has_chosen_record(recording, options, error);
     if (*chosen >= count) return vk_fail(error, "%s: holds %zu recordings; give --record 1 to %zu", path, count, count);
-    if (count > 1 && !options->record)
+    char place[48];
+    snprintf(place, sizeof place, "%zu of %zu", *chosen + 1, count);
+    vk_recording_add_fact(recording, "record", place);
+    if (!options->record)
         vk_warn(&recording->warnings, "%s: holds %zu recordings, and the first is read; --record N picks another", path,
                 count);
     return true;

@@ -40,7 +40,4 @@ void vk_image_close(vk_image *image);
 vk_status vk_image_read(vk_image *image, const vk_image_recording *recording, uint64_t offset, uint8_t *bytes,
                         size_t size, size_t *count);
 
-/* Writes it from `offset` on. */
-bool vk_image_copy(vk_image *image, const vk_image_recording *recording, uint64_t offset, FILE *file, vk_error *error);
-
 #endif

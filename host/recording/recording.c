@@ -22,7 +22,7 @@ void vk_recording_read(vk_recording *recording, const vk_channel *channel, int64
     }
     vk_fill_missing(samples, (size_t)(from - first));
     recording->reader.read(recording, channel->source, from, (size_t)(to - from), samples + (from - first));
-    vk_progress((double)to, (double)channel->count);
+    vk_progress_reach((double)to, (double)channel->count);
     vk_fill_missing(samples + (to - first), (size_t)(end - to));
 }
 

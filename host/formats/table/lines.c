@@ -77,7 +77,7 @@ static bool read_more(vk_lines *lines) {
                                               : read_utf16(lines, fresh);
     if (lines->encoding == VK_BYTES) lines->offset += (int64_t)size;
     for (char *zero = fresh; (zero = memchr(zero, 0, size - (size_t)(zero - fresh)));) *zero = ' ';
-    vk_progress((double)lines->offset, (double)lines->input->size);
+    vk_progress_reach((double)lines->offset, (double)lines->input->size);
     lines->end += size;
     lines->buffer[lines->end] = '\0';
     return size > 0;

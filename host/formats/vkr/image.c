@@ -299,13 +299,3 @@ vk_status vk_image_read(vk_image *image, const vk_image_recording *recording, ui
     }
     return VK_OK;
 }
-
-bool vk_image_copy(vk_image *image, const vk_image_recording *recording, uint64_t offset, FILE *file, vk_error *error) {
-    uint8_t bytes[16384];
-    for (size_t count; offset < recording->size; offset += count) {
-        if (vk_image_read(image, recording, offset, bytes, sizeof bytes, &count) != VK_OK)
-            return vk_fail(error, "%s: changed or failed while it was read; try again", image->window.input.path);
-        fwrite(bytes, 1, count, file);
-    }
-    return true;
-}

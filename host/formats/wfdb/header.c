@@ -10,6 +10,7 @@
 #include "host/base/memory.h"
 #include "host/base/path.h"
 #include "host/base/text.h"
+#include "host/formats/table/stamps.h"
 #include "host/formats/wfdb/packing.h"
 
 enum { MOST_HEADER_BYTES = 16 << 20, DEFAULT_RATE_HZ = 250, MOST_FRAME_SAMPLES = 1 << 20 };
@@ -70,10 +71,22 @@ static bool whole_field(scanner *in, double lowest, double highest, double *numb
     return !isnan(*number) && !*field;
 }
 
+/* As PhysioNet's challenges have it: 05-May-2020 09:49:17. */
+static bool read_date_first(const char *day, const char *time, vk_wfdb_header *header) {
+    char *text = vk_format_text("%s %s", day, time);
+    vk_stamp stamp;
+    header->has_date = vk_parse_stamp(text, &stamp) && stamp.has_date && stamp.has_clock && !stamp.either_order;
+    header->has_time = header->has_date;
+    if (header->has_date) header->start_s = vk_stamp_seconds(&stamp, false);
+    free(text);
+    return header->has_date;
+}
+
 static void read_start(scanner *in, vk_wfdb_header *header) {
     double parts[6] = {0};
     char *time = next_field(in), *day = next_field(in);
     int count = 0;
+    if (strchr(time, '-') && read_date_first(time, day, header)) return;
     for (; *time && count < 3; time += *time == ':') parts[count++] = take(&time, 0, 61);
     double second_of_day = 0;
     for (int i = 0; i < count; i++) second_of_day = second_of_day * 60 + parts[i];
@@ -86,8 +99,9 @@ static void read_start(scanner *in, vk_wfdb_header *header) {
 }
 
 static bool read_record_line(scanner *in, vk_wfdb_header *header, double *parts, double *signals) {
-    char *name = next_field(in), *slash = name + strcspn(name, "/");
-    if (!take_after(&slash, '/', 1, 1e6, parts) || *slash) return wrong(in, "number of segments");
+    char *slash = strrchr(next_field(in), '/'); /* Before anything but a number, it ends a folder's name. */
+    if (slash && !slash[1 + strspn(slash + 1, "0123456789")] && !take_after(&slash, '/', 1, 1e6, parts))
+        return wrong(in, "number of segments");
     if (!*in->line || !whole_field(in, 0, 1e9, signals)) return wrong(in, "number of signals");
     if (*signals > VK_MOST_CHANNELS)
         return vk_fail(in->error, "%s: has %.0f signals, and the limit is %d; split the record", in->path, *signals,
@@ -107,8 +121,13 @@ static bool locate(scanner *in, const char *name, const char *extension, char **
     if (strcmp(name, "~") == 0) return true;
     char *file = vk_format_text("%s%s", name, extension);
     *path = vk_path_beside(in->path, file);
+    const bool is_inside = vk_path_stays_inside(name);
+    if (is_inside && !vk_path_exists(*path)) { /* Some sets name the folder in which they were written. */
+        free(*path);
+        *path = vk_path_beside(in->path, vk_path_name(file));
+    }
     free(file);
-    if (vk_path_stays_inside(name)) return true;
+    if (is_inside) return true;
     return vk_fail(in->error, "%s: line %d names %.80s, outside the header's folder; put that file beside the header",
                    in->path, in->line_number, name);
 }

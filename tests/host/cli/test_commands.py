@@ -1,8 +1,14 @@
+import gzip
 import json
+import os
 import random
+import select
+import signal
 import struct
+import subprocess
+import time
 
-from command import CommandTest, table
+from command import VITALKIT, CommandTest, table
 from signals import ecg_uv, write_wfdb
 
 
@@ -30,7 +36,8 @@ class Usage(CommandTest):
         for words in (["analyse"], ["analyze"], ["analyze", "a", "b"], ["analyze", "a", "--colour"], ["info", "a", "b"],
                       ["analyze", "a", "--out"], ["analyze", "a", "--step", "0"], ["analyze", "a", "--rate=fast"],
                       ["analyze", "a", "--cuff", "120/80"], ["info", "a", "--columns", "eeg?"],
-                      ["convert", "a", "b.x"]):
+                      ["convert", "a", "b.x"], ["info", "a", "--record", "1.5"], ["record", "a", "--out", "b.csv"],
+                      ["compare", "a", "b", "--from", "9", "--to", "8"]):
             with self.subTest(words):
                 self.assertIn("--help", self.refused(*words, status=2))
 
@@ -41,6 +48,59 @@ class Usage(CommandTest):
         for name in ("absent.hea", "empty.csv", "photo.jpg", "letter.txt", "."):
             self.assertIn(f"vitalkit: {name}: ", self.refused("analyze", name, "--out", "out"))
         self.assertFalse((self.folder / "out").exists())
+
+    def test_a_near_miss_is_told_what_to_name(self):
+        write_wfdb(self.folder, "r", 250, {"II": ecg_uv(1)})
+        for name, advice in ((self.write("a.csv.gz", gzip.compress(b"rr_ms\n800\n")), "unpack it"),
+                             (self.write("a.pdf", "%PDF-1.4\n" + "0000000015 00000 n\n" * 9), "is a PDF"),
+                             ("r", "r.hea"), ("r.dat", "r.hea")):
+            self.assertIn(advice, self.refused("info", name))
+
+
+class Outputs(CommandTest):
+    def setUp(self):
+        super().setUp()
+        (self.folder / "in").mkdir()
+        write_wfdb(self.folder / "in", "r", 250, {"II": ecg_uv(10)})
+
+    def test_all_are_private_whatever_the_umask(self):
+        self.addCleanup(os.umask, os.umask(0))
+        self.vitalkit("batch", "in", "--out", "out/cohort")
+        self.vitalkit("simulate", "holter", "--storage", "out/card.img", "--seconds", 1)
+        for extension in "vkr", "hea", "edf", "bdf", "csv", "pdf":
+            self.vitalkit("convert", "in/r.hea", f"out/r.{extension}", "--findings")
+        self.assertEqual({path.stat().st_mode & 0o77 for path in self.folder.glob("out/**/*")}, {0})
+
+    def test_a_pipe_is_not_replaced(self):
+        os.mkfifo(self.folder / "pipe.csv")
+        self.assertIn("no plain file", self.refused("convert", "in/r.hea", "pipe.csv"))
+        self.assertTrue((self.folder / "pipe.csv").is_fifo())
+
+    def shown_while_slow(self, *words):
+        """What it prints to a terminal, when it may run only now and then."""
+        far, near = os.openpty()
+        with subprocess.Popen([VITALKIT, *words], cwd=self.folder, stdout=subprocess.DEVNULL, stderr=near) as run:
+            while run.poll() is None and not select.select([far], [], [], 0.005)[0]:
+                run.send_signal(signal.SIGSTOP)
+                time.sleep(0.05)
+                run.send_signal(signal.SIGCONT)
+        os.write(near, b"$")
+        shown = b""
+        while not shown.endswith(b"$"):
+            shown += os.read(far, 65536)
+        os.close(far)
+        os.close(near)
+        self.assertEqual(run.returncode, 0, shown)
+        return shown.decode()
+
+    def test_long_work_shows_progress_on_a_terminal_alone(self):
+        write_wfdb(self.folder / "in", "long", 250, {"II": ecg_uv(10) * 100})
+        write_wfdb(self.folder, "longer", 250, {"II": ecg_uv(10) * 600})
+        for words in ("analyze in/long.hea", "convert longer.hea longer.csv", "batch in --out out",
+                      "simulate patch --storage p.img --seconds 170000"):
+            with self.subTest(words):
+                self.assertRegex(self.shown_while_slow(*words.split()), r"^(\r\w+ing +\d+ %\033\[K)+\r\033\[K\$$")
+        self.assertEqual(self.vitalkit("analyze", "in/long.hea").stderr, "")
 
 
 class Analyze(CommandTest):

@@ -181,7 +181,7 @@ class Convert(LinkTest):
     def test_killed_or_out_of_room_it_leaves_nothing_that_looks_whole(self):
         self.make(120)
         (self.folder / "in.vkr").write_bytes(self.stored()[0])
-        for extension in "vkr", "hea", "csv":
+        for extension in "vkr", "hea", "edf", "csv":
             with self.subTest(extension):
                 for folder in "whole", "out":
                     (self.folder / extension / folder).mkdir(parents=True)
@@ -224,7 +224,8 @@ class Device(LinkTest):
         self.assertIn(b"dizzy", self.stored()[0])
 
         self.assertIn("--yes", self.refused("device", "port", "erase", status=2))
-        self.assertEqual(self.json("device", "port.img", "status")["recordings"], 1)
+        of_memory = self.json("device", "port.img", "status")
+        self.assertEqual((of_memory["recordings"], of_memory["charging"], status["charging"]), (1, None, False))
         self.vitalkit("device", "port", "erase", "--yes")
         self.assertEqual((self.json("device", "port", "list"), self.json("device", "port.img", "list")), ([], []))
 

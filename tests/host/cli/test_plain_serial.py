@@ -104,6 +104,11 @@ class PlainSerialTest(AirTest):
         self.assertAlmostEqual(self.json("analyze", "a.vkr")["ecg"]["heart_rate_bpm"], 75, delta=0.2)
         self.assertEqual(set(self.samples("a.vkr", 1)) - {None}, {n / 100 for n in range(7)})
 
+    def test_large_numbers_with_six_decimals(self):
+        self.arduino(lambda n: "91234.500000\n", 100)
+        self.vitalkit("record", "port", "--columns", "ir", "--rate", 100, "--seconds", 2, "--out", "a.vkr")
+        self.assertEqual(set(self.samples("a.vkr")), {91234.5})
+
     def test_wrong_columns(self):
         self.arduino(lambda n: "1,2,3\n", 100)
         words = ("record", "port", "--out", "a.vkr", "--columns")

@@ -61,6 +61,12 @@ class Batch(CommandTest):
         self.assertNotIn(" 0 already done", self.vitalkit("batch", "in", "--out", "cut").stdout)
         self.assertEqual(self.files("cut"), self.files("whole"))
 
+    def test_what_it_passes_over_or_would_spoil_is_named(self):
+        (self.folder / "in/linked").symlink_to("ward <b>")
+        self.assertIn("linked: is a link to a folder", self.vitalkit("batch", "in", "--out", "out").stderr)
+        (self.folder / "in").rename(self.folder / "recordings")
+        self.assertIn("new folder", self.refused("batch", "recordings", "--out", ".", status=2))
+
     def test_nothing_to_do_and_wrong_usage(self):
         self.assertIn("absent", self.refused("batch", "absent", "--out", "out"))
         for flags in (["--out", "in"], ["--out", "o", "--shard", "0/2"], ["--out", "o", "--shard", "3/2"], []):

@@ -48,6 +48,9 @@ class Exports(CommandTest):
         self.assertNotIn("Hidden", json.dumps(info))
         self.check("a.csv", apple(iter("ABCDEFGHIJ"), "511,562\u00a0Hertz", ","), "ecg", 511.562, values)
         self.check("a.csv", apple(iter("姓生日分症软设采导单"), "512赫兹"), "ecg", 512, values)
+        self.check("a.csv", english().replace("µV", "мкВ"), "ecg", 512.508, values)
+        self.check("a.csv", english().split("\n", 2)[2], "ecg", 512.508, values, start=info["start"])
+        self.assertIn("one recording", self.refused("info", "a.csv", "--record", 2))
 
     def test_the_archive_that_a_phone_hands_out(self):
         with zipfile.ZipFile(self.folder / "export.zip", "w", zipfile.ZIP_DEFLATED) as archive:
@@ -79,6 +82,15 @@ class Exports(CommandTest):
         rows = [f"{t},{v / 1000}" + (",72,833" if n % 108 == 50 else "") for n, (t, v) in enumerate(stamped)]
         info = self.check("e.csv", "time,ecg,hr,rr,marker\n" + lines(rows), "ecg", 130, [v / 1000 for v in ECG])
         self.assertEqual([c["kind"] for c in info["channels"]], ["ecg", "heart_rate", "intervals"])
+        self.assertEqual(info["channels"][0]["unit"], "mV")
+        info = self.check("e.csv", "time,ecg,hr,rr,marker\n" + lines(stamped, "{},{}"), "ecg", 130, ECG)
+        self.assertEqual(info["channels"][0]["unit"], "uV")
+        self.check("rr.csv", "duration,offline\n" + lines([800, 810], "{},false"), "intervals", 0, [800, 810])
+
+    def test_actigraph(self):
+        self.check("a.csv", "--- Data File Created By ActiGraph GT3X+ date format M/d/yyyy at 30 Hz  Filter Normal\n"
+                   "Start Time 10:00:00\n-----\nAccelerometer X,Accelerometer Y,Accelerometer Z\n" + "0.5,0,0.9\n" * 9,
+                   "acceleration", 30, [0.5] * 9)
 
     def test_a_whole_recording_in_one_cell(self):
         row = '2023-07-25T03:35:18+02:00,ECG,300,30,1,"{}",,\n'
@@ -134,6 +146,8 @@ class Exports(CommandTest):
         rows = [(n // 25, n % 25 * 40, 9000 + n, 7000 + n) for n in range(100)]
         log = "Initializing...\n" + lines(rows, "12:00:{:02}.{:03} -> red={}, ir={}, HR=-999, HRvalid=0")
         self.check("a.log", log, "red", 25, list(range(9000, 9100)), start="12:00:00.000")
+        for pattern in " R[{2}] IR[{3}] G[0]", "red: {2}\nir: {3}", "red={2:.3e} ir[0]={3}":
+            self.check("a.log", lines(rows, pattern), "red", 25, list(range(9000, 9100)), "--rate", 25)
         self.check("a.log", "\x00\x13Ready!\r\n" + lines([510, 520, "!", 530, 540]), "ecg", 100,
                    [510, 520, None, 530, 540], "--columns", "ecg", "--rate", 100)
         self.check("a.txt", lines(ECG, end=" "), "ecg", 54, ECG, "--columns", "ecg", "--rate", 54)

@@ -111,6 +111,12 @@ class Reading(CommandTest):
                 self.assertIn(words, self.refused("info", self.write("r.hea", header)))
         self.assertIn("r.hea", self.refused("info", "r.dat"))
 
+    def test_a_folder_that_is_gone_and_a_date_before_the_time(self):
+        self.write("r.dat", little([1, 2], 2))
+        self.write("r.hea", "made/r 1 250 2 05-May-2020 09:49:17\nmade/r.dat 16 1/mV 16 0 0 0 0 I\n")
+        self.assertEqual(self.columns("r.hea")[1], [1, 2])
+        self.assertEqual(self.json("info", "r.hea")["start"], "2020-05-05T09:49:17.000")
+
     def test_a_header_that_claims_years_costs_nothing(self):
         self.write("r.dat", bytes(100))
         self.assertEqual(self.json("info", self.write("r.hea", "r 1 250 999999999999\nr.dat 16\n"))["duration_s"], 0.2)
