@@ -7,6 +7,7 @@
 #include "host/base/memory.h"
 #include "host/base/number.h"
 #include "host/base/output.h"
+#include "host/base/text.h"
 #include "host/formats/edf/edf.h"
 #include "host/formats/frames.h"
 #include "host/formats/table/stamps.h"
@@ -83,6 +84,14 @@ static scaling choose_scaling(writer *out, const vk_channel *channel, const char
     make_ascii(scale.label, ' ');
     free(label);
     return scale;
+}
+
+/* A gap names its signal, by the label as readers trim it. */
+static void make_label_unique(scaling *scalings, size_t place) {
+    char *label = vk_trim(scalings[place].label), first[LABEL + 1];
+    memcpy(first, scalings[place].label, sizeof first);
+    for (size_t i = 0; i < place; i++)
+        if (strcmp(scalings[i].label, label) == 0) snprintf(label, LABEL + 1, "%.12s %zu", first, place % 1000);
 }
 
 static void add_list(writer *out, double start_s, double end_s, const char *text, const char *label) {
@@ -262,8 +271,10 @@ static bool write_file(vk_recording *recording, const char *path, int sample_byt
         out.record_s = strtod(short_number(1 / out.frames.rate_hz, out.record_text), NULL);
         out.origin_s = recording->has_start ? fmod(vk_recording_wall_clock(recording, 0).second, 1) : 0;
         out.scalings = vk_allocate(out.frames.lane_count, sizeof *out.scalings);
-        for (size_t i = 0; i < out.frames.lane_count; i++)
+        for (size_t i = 0; i < out.frames.lane_count; i++) {
             out.scalings[i] = choose_scaling(&out, out.frames.lanes[i].channel, path);
+            make_label_unique(out.scalings, i);
+        }
         list_annotations(&out);
         write_header(&out);
         write_records(&out);

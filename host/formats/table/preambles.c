@@ -46,6 +46,13 @@ static size_t apple_device_line(const vk_head *head) {
 
 bool vk_is_apple_watch(const vk_head *head) { return apple_device_line(head) > 0; }
 
+/* A spreadsheet gives each sample the empty second cell that the header has. */
+static bool is_padded(const vk_head *head, size_t first) {
+    for (size_t i = first; i < head->count; i++)
+        if (*head->lines[i] && head->lines[i][strlen(head->lines[i]) - 1] != ',') return false;
+    return true;
+}
+
 bool vk_read_apple_watch(vk_layout *layout, const vk_head *head, vk_error *error) {
     vk_recording *recording = layout->recording;
     size_t unit_line = apple_unit_line(head), device_line = apple_device_line(head);
@@ -61,6 +68,7 @@ bool vk_read_apple_watch(vk_layout *layout, const vk_head *head, vk_error *error
             vk_recording_add_fact(recording, filled == 1 ? "name" : "birth_date", value);
     }
     layout->first_line = unit_line + 1;
+    if (is_padded(head, layout->first_line)) layout->delimiter = ',';
     if (strchr(head->lines[unit_line], ';')) layout->delimiter = ';';
     if (strchr(head->lines[unit_line], '\t')) layout->delimiter = '\t';
     vk_layout_add_column(layout, "I_uV");

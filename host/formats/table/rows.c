@@ -151,6 +151,7 @@ static bool parse_row(reader *in) {
                               good + timed > 0);
     }
     if (good <= bad && (timed == 0 || good + timed < bad)) return false;
+    if (bad > 0 && vk_is_one_of(in->cells[0], "total|totals|sum|mean|average|summe|gesamt|mittelwert")) return false;
     if (bad > 0) note(&in->bad_cells, in);
     for (size_t c = 0; in->has_date_column && c < layout->column_count; c++)
         if (layout->columns[c].role == VK_ROLE_STAMP && in->values[c] < 2 * VK_DAY_S)

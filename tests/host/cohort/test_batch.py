@@ -1,9 +1,20 @@
+import contextlib
 import os
+import signal
 import subprocess
 import time
+from pathlib import Path
 
 from command import VITALKIT, CommandTest, table
 from signals import ecg_uv, write_wfdb
+
+
+def worker_with(parent, name):
+    """The id of its child that has this file open."""
+    with contextlib.suppress(OSError):
+        for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+            if any(link.readlink().name == name for link in Path(f"/proc/{child}/fd").iterdir()):
+                return int(child)
 
 
 class Batch(CommandTest):
@@ -60,6 +71,17 @@ class Batch(CommandTest):
             run.communicate()
         self.assertNotIn(" 0 already done", self.vitalkit("batch", "in", "--out", "cut").stdout)
         self.assertEqual(self.files("cut"), self.files("whole"))
+
+    def test_a_worker_that_dies_costs_only_its_recording(self):
+        write_wfdb(self.folder / "in", "a", 250, {"II": ecg_uv(10) * 600})
+        with subprocess.Popen([VITALKIT, "batch", "in", "--out", "out", "--jobs", "1"], cwd=self.folder, text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+            while run.poll() is None and not (worker := worker_with(run.pid, "a.dat")):
+                time.sleep(0.005)
+            os.kill(worker, signal.SIGKILL)
+            printed, warned = run.communicate()
+        self.assertIn("4 analysed, 0 already done, 2 not read", printed)
+        self.assertIn("a.hea: its analysis ended abruptly", warned)
 
     def test_what_it_passes_over_or_would_spoil_is_named(self):
         (self.folder / "in/linked").symlink_to("ward <b>")

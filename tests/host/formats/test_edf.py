@@ -100,6 +100,11 @@ class Writing(CommandTest):
         self.assertIn(b"+2\x151.6\x14BAD_gap@@II\x14", (self.folder / "r.edf").read_bytes())
         self.assertEqual(self.columns("r.edf"), self.columns("r.hea"))
 
+    def test_a_gap_stays_in_its_channel_whatever_the_names(self):
+        self.write("r.csv", "time_s,ECG of the left arm,ecg,ecg\n0,1,1,5\n0.004,,2,\n0.008,5,3,7\n")
+        self.vitalkit("convert", "r.csv", "r.edf")
+        self.assertEqual(self.columns("r.edf")[1:], [[1, None, 5], [1, 2, 3], [5, None, 7]])
+
     def test_no_bit_is_lost_silently(self):
         values = [v * 4001 for v in self.values]
         self.write("wide.csv", "ecg\n" + "\n".join(map(str, values)))

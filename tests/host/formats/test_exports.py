@@ -50,6 +50,7 @@ class Exports(CommandTest):
         self.check("a.csv", apple(iter("姓生日分症软设采导单"), "512赫兹"), "ecg", 512, values)
         self.check("a.csv", english().replace("µV", "мкВ"), "ecg", 512.508, values)
         self.check("a.csv", english().split("\n", 2)[2], "ecg", 512.508, values, start=info["start"])
+        self.check("a.csv", english().replace(".5\n", ".5,\n"), "ecg", 512.508, values)
         self.assertIn("one recording", self.refused("info", "a.csv", "--record", 2))
 
     def test_the_archive_that_a_phone_hands_out(self):

@@ -47,6 +47,7 @@ SPELLINGS = {
     "thousands": lambda rows: text(rows, cell=grouped),
     "titles": lambda rows: "sep=,\nWard 7, bed 2\n2025\n\n" + text(rows) + "\nEnd of export\n",
     "empty rows": lambda rows: text(holes(rows)),
+    "a total": lambda rows: text(rows + [["Total"] + ["99999"] * (len(rows[0]) - 1)]),
     "capitals": lambda rows: text(rows).upper(),
     "row numbers and notes": lambda rows: text([["", *rows[0], "note"]] + [[str(n), *row, "fine" * (n % 9 == 0)]
                                                                            for n, row in enumerate(rows[1:])]),
