@@ -5,24 +5,31 @@
 #include <stddef.h>
 #include <string.h>
 
+#include "core/dsp/wide.h"
+
 enum { VK_LANES = 4 };
+
+typedef float vk_lanes __attribute__((vector_size(VK_LANES * sizeof(float))));
+
+static inline vk_lanes vk_lanes_at(const float *values) {
+    vk_lanes lanes;
+    memcpy(&lanes, values, sizeof lanes);
+    return lanes;
+}
+
+#define VK_LANES_SUM(lanes) (((lanes)[0] + (lanes)[1]) + ((lanes)[2] + (lanes)[3]))
 
 /* count is a multiple of VK_LANES. */
 static inline float vk_inner(const float *a, const float *b, size_t count) {
-#if defined(__GNUC__) && (defined(__SSE2__) || defined(__aarch64__))
-    typedef float lanes __attribute__((vector_size(VK_LANES * sizeof(float))));
-    lanes sums = {0}, x, y;
-    for (size_t i = 0; i < count; i += VK_LANES) {
-        memcpy(&x, a + i, sizeof x);
-        memcpy(&y, b + i, sizeof y);
-        sums += x * y;
-    }
+#if VK_HAS_VECTORS
+    vk_lanes sums = {0};
+    for (size_t i = 0; i < count; i += VK_LANES) sums += vk_lanes_at(a + i) * vk_lanes_at(b + i);
 #else
     float sums[VK_LANES] = {0};
     for (size_t i = 0; i < count; i += VK_LANES)
         for (size_t lane = 0; lane < VK_LANES; lane++) sums[lane] += a[i + lane] * b[i + lane];
 #endif
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return VK_LANES_SUM(sums);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 #include "core/dsp/maths.h"
-#include "core/dsp/wide.h"
+#include "core/dsp/rows.h"
 
 enum { WEIGHT_BITS = 6, ROWS_AT_ONCE = 4 };
 
@@ -12,26 +12,14 @@ static int16_t activation(int32_t sum, int32_t bias, int32_t lowest) {
 }
 
 #ifdef VK_ONLY_WIDE
-enum { WIDE_STEP = 16 };
-
 VK_ONLY_WIDE static void wide_layer(const int8_t *weights, const int16_t *biases, const int16_t *inputs,
                                     size_t input_count, int16_t *outputs, size_t output_count) {
-    for (size_t row = 0; row < output_count; row += ROWS_AT_ONCE, weights += ROWS_AT_ONCE * input_count) {
-        __m256i sums[ROWS_AT_ONCE] = {{0}};
-        for (size_t i = 0; i < input_count; i += WIDE_STEP) {
-            const __m256i step = _mm256_loadu_si256((const void *)(inputs + i));
-            for (size_t k = 0; k < ROWS_AT_ONCE; k++) {
-                const __m256i factors =
-                    _mm256_cvtepi8_epi16(_mm_loadu_si128((const void *)(weights + k * input_count + i)));
-                sums[k] = _mm256_add_epi32(sums[k], _mm256_madd_epi16(step, factors));
-            }
-        }
-        const __m256i halves =
-            _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
-        __m128i four = _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
-        four = _mm_add_epi32(_mm_srai_epi32(four, WEIGHT_BITS),
-                             _mm_cvtepi16_epi32(_mm_loadl_epi64((const void *)(biases + row))));
-        _mm_storel_epi64((void *)(outputs + row), _mm_max_epi16(_mm_packs_epi32(four, four), _mm_setzero_si128()));
+    for (size_t row = 0; row < output_count; row += VK_WIDE_ROWS) {
+        const __m256i sums = vk_weigh_rows(weights + row * input_count, inputs, input_count);
+        const __m256i values = _mm256_add_epi32(_mm256_srai_epi32(sums, WEIGHT_BITS),
+                                                _mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)(biases + row))));
+        const __m128i held = _mm_packs_epi32(_mm256_castsi256_si128(values), _mm256_extracti128_si256(values, 1));
+        _mm_storeu_si128((void *)(outputs + row), _mm_max_epi16(held, _mm_setzero_si128()));
     }
 }
 #endif
@@ -40,7 +28,7 @@ VK_ONLY_WIDE static void wide_layer(const int8_t *weights, const int16_t *biases
 static void hidden_layer(const int8_t *weights, const int16_t *biases, const int16_t *inputs, size_t input_count,
                          int16_t *outputs, size_t output_count) {
 #ifdef VK_ONLY_WIDE
-    if (VK_IS_WIDE && input_count % WIDE_STEP == 0) {
+    if (VK_IS_WIDE && input_count % VK_WIDE_INPUTS == 0) {
         wide_layer(weights, biases, inputs, input_count, outputs, output_count);
         return;
     }
@@ -57,11 +45,11 @@ static void hidden_layer(const int8_t *weights, const int16_t *biases, const int
     }
 }
 
-VK_WIDE void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
+void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
                                size_t count) {
     const size_t input_count = network->widths[0], first_count = network->widths[1], last_count = network->widths[2];
     const int8_t *weights = network->weights;
-    int16_t first[VK_NETWORK_WIDEST] = {0};
+    int16_t first[VK_NETWORK_WIDEST];
     hidden_layer(weights, network->biases, inputs, input_count, first, first_count);
     weights += input_count * first_count;
     hidden_layer(weights, network->biases + first_count, first, first_count, hidden, last_count);

@@ -1,22 +1,35 @@
 #include "core/dsp/order.h"
 
+#include <stdbool.h>
+
 #include "core/dsp/maths.h"
 
+/* Moves those below a limit, or also those at it, to the front, and returns their number. No branch depends on the
+ * values: a processor would guess half of them wrong. */
+static size_t put_first(float *values, size_t count, float limit, bool also_at) {
+    size_t ahead = 0;
+    for (size_t i = 0; i < count; i++) {
+        const float value = values[i];
+        values[i] = values[ahead];
+        values[ahead] = value;
+        ahead += also_at ? !(value > limit) : value < limit;
+    }
+    return ahead;
+}
+
 float vk_select(float *values, size_t count, size_t rank) {
-    ptrdiff_t low = 0, high = (ptrdiff_t)count - 1, wanted = (ptrdiff_t)rank;
-    while (low < high) {
-        float pivot = values[low + (high - low) / 2];
-        ptrdiff_t left = low, right = high;
-        while (left <= right) {
-            while (values[left] < pivot) left++;
-            while (values[right] > pivot) right--;
-            if (left > right) break;
-            float held = values[left];
-            values[left++] = values[right];
-            values[right--] = held;
+    while (count > 1) {
+        const float a = values[count / 4], b = values[count / 2], c = values[3 * count / 4];
+        const float pivot = vk_maxf(vk_minf(a, b), vk_minf(vk_maxf(a, b), c));
+        size_t ahead = put_first(values, count, pivot, false);
+        if (rank < ahead) {
+            count = ahead;
+            continue;
         }
-        if (right < wanted) low = left;
-        if (left > wanted) high = right;
+        if (ahead == 0 && rank < (ahead = put_first(values, count, pivot, true))) break;
+        values += ahead;
+        count -= ahead;
+        rank -= ahead;
     }
     return values[rank];
 }

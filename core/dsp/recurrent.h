@@ -33,11 +33,7 @@ typedef struct {
     int32_t newest, lagged;
 } vk_recurrent_odds;
 
-/* The units begin as 0. No input can make it overflow. */
-vk_recurrent_odds vk_recurrent_step(const vk_recurrent *network, int16_t units[VK_RECURRENT_UNITS],
-                                    const int16_t inputs[VK_RECURRENT_INPUTS]);
-
-/* Likewise for either kind of network, by its number of units. */
-vk_recurrent_odds vk_recurrent_step_any(const void *network, int unit_count, int16_t *units, const int16_t *inputs);
+/* For either kind of network, by its number of units. The units begin as 0. No input can make it overflow. */
+vk_recurrent_odds vk_recurrent_step(const void *network, int unit_count, int16_t *units, const int16_t *inputs);
 
 #endif

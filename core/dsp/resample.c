@@ -5,6 +5,10 @@
 #include "core/dsp/maths.h"
 #include "core/dsp/wide.h"
 
+#ifdef VK_ONLY_WIDE
+#include <immintrin.h>
+#endif
+
 /* A sum is shifted until its divisor has this many bits; times the reciprocal it then fits 63. */
 enum { DIVISOR_BITS = 6 };
 
@@ -94,6 +98,78 @@ static size_t average_plain(vk_resampler *r, const int32_t *samples, size_t coun
     return made;
 }
 
+#ifdef VK_ONLY_WIDE
+enum { WIDE_SAMPLES = 8, WIDE_OUTPUTS = 4, WIDE_PIECE = 512, WIDE_RATIO = 16 };
+
+/* totals[n + 1] becomes the sum up to sample n, modulo 2^32. False unless the samples are plain. */
+VK_ONLY_WIDE static bool add_up(const int32_t *samples, size_t count, int32_t *totals) {
+    const __m256i places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    __m256i before = _mm256_setzero_si256(), bits = before;
+    totals[0] = 0;
+    for (size_t i = 0; i < count; i += WIDE_SAMPLES) {
+        __m256i sums =
+            _mm256_maskload_epi32(samples + i, _mm256_cmpgt_epi32(_mm256_set1_epi32((int)(count - i)), places));
+        bits = _mm256_or_si256(bits, _mm256_add_epi32(sums, _mm256_set1_epi32((VK_RESAMPLE_LIMIT + 1) / 2)));
+        sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 4));
+        sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 8));
+        const __m256i halves = _mm256_shuffle_epi32(sums, 0xFF), swapped = _mm256_permute2x128_si256(halves, halves, 1);
+        sums = _mm256_add_epi32(sums, _mm256_blend_epi32(before, _mm256_add_epi32(before, swapped), 0xF0));
+        before = _mm256_add_epi32(before, _mm256_add_epi32(halves, swapped));
+        _mm256_storeu_si256((void *)(totals + 1 + i), sums);
+    }
+    return _mm256_testz_si256(bits, _mm256_set1_epi32(~VK_RESAMPLE_LIMIT));
+}
+
+/* Each lane takes the one before it, and the first the last of *earlier. */
+VK_ONLY_WIDE static __m256i lanes_before(__m256i lanes, __m256i *earlier) {
+    const __m256i turned = _mm256_permute4x64_epi64(lanes, 0x93), before = _mm256_blend_epi32(turned, *earlier, 0x03);
+    *earlier = turned;
+    return before;
+}
+
+/* average_plain, four outputs at a time: each is a difference of totals, with the parts of its end samples that
+ * belong to its neighbours put right. Returns how many outputs it made, and moves past the samples that they took. */
+VK_ONLY_WIDE static size_t average_wide(vk_resampler *r, const int32_t **samples, size_t *count, int32_t *outputs) {
+    const int32_t piece = *count < WIDE_PIECE ? (int32_t)*count : WIDE_PIECE, to = r->to, from = r->from;
+    int32_t totals[1 + WIDE_PIECE], ends[WIDE_OUTPUTS], rooms[WIDE_OUTPUTS], end = 0, room = r->room;
+    if (!add_up(*samples, (size_t)piece, totals)) return 0;
+    const int32_t whole = WIDE_OUTPUTS * from / to, rest = WIDE_OUTPUTS * from % to;
+    for (int lane = 0; lane < WIDE_OUTPUTS; lane++) {
+        ends[lane] = (room + lane * from - 1) / to;
+        rooms[lane] = room + lane * from - (ends[lane] + 1) * to;
+    }
+    __m256i lane_rooms = _mm256_setr_epi64x(rooms[0], rooms[1], rooms[2], rooms[3]);
+    __m256i lane_ends = _mm256_setr_epi64x(ends[0], ends[1], ends[2], ends[3]);
+    __m256i last_totals = _mm256_setzero_si256(), last_parts = _mm256_set1_epi64x(-r->sum);
+    const __m256i tos = _mm256_set1_epi64x(to);
+    size_t made = 0;
+    for (int32_t next = ends[WIDE_OUTPUTS - 1], left = rooms[WIDE_OUTPUTS - 1]; next < piece; made += WIDE_OUTPUTS) {
+        const __m256i pairs = _mm256_i64gather_epi64((const void *)totals, lane_ends, sizeof *totals);
+        const __m256i upto = _mm256_srli_epi64(pairs, 32);
+        const __m256i parts = _mm256_mul_epi32(_mm256_sub_epi32(upto, pairs), lane_rooms);
+        __m256i sums = _mm256_mul_epi32(_mm256_sub_epi32(upto, lanes_before(upto, &last_totals)), tos);
+        sums = _mm256_add_epi64(sums, _mm256_sub_epi64(parts, lanes_before(parts, &last_parts)));
+        sums = _mm256_mul_epi32(_mm256_srli_epi64(sums, r->shift), _mm256_set1_epi64x(r->reciprocal));
+        sums = _mm256_permutevar8x32_epi32(_mm256_add_epi64(sums, _mm256_set1_epi64x(INT32_MAX)),
+                                           _mm256_setr_epi32(1, 3, 5, 7, 0, 0, 0, 0));
+        _mm_storeu_si128((void *)(outputs + made), _mm256_castsi256_si128(sums));
+        lane_rooms = _mm256_add_epi64(lane_rooms, _mm256_set1_epi64x(rest));
+        const __m256i further = _mm256_cmpgt_epi64(lane_rooms, _mm256_setzero_si256());
+        lane_rooms = _mm256_sub_epi64(lane_rooms, _mm256_and_si256(further, tos));
+        lane_ends = _mm256_sub_epi64(_mm256_add_epi64(lane_ends, _mm256_set1_epi64x(whole)), further);
+        end = next + 1, room = left + from;
+        left += rest;
+        next += whole + (left > 0);
+        left -= left > 0 ? to : 0;
+    }
+    r->sum = -_mm256_extract_epi64(last_parts, 0);
+    r->room = room;
+    *samples += end;
+    *count -= (size_t)end;
+    return made;
+}
+#endif
+
 /* It looks at what lies between the samples too: one run of memory is checked many times faster. */
 static bool are_plain(const int32_t *samples, size_t span) {
     uint32_t bits = 0;
@@ -101,7 +177,7 @@ static bool are_plain(const int32_t *samples, size_t span) {
     return bits <= VK_RESAMPLE_LIMIT;
 }
 
-VK_WIDE size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride,
+size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride,
                            int32_t *outputs) {
     if (count == 0) return 0;
     if (!resampler->started) {
@@ -111,7 +187,13 @@ VK_WIDE size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size
         resampler->started = true;
     }
     if (goes_up(resampler)) return interpolate(resampler, samples, count, stride, outputs);
+    size_t made = 0;
+#ifdef VK_ONLY_WIDE
+    if (VK_IS_WIDE && stride == 1 && resampler->lost == 0 && resampler->from <= WIDE_RATIO * resampler->to)
+        made = average_wide(resampler, &samples, &count, outputs);
+    if (count == 0) return made;
+#endif
     if (resampler->lost == 0 && are_plain(samples, (count - 1) * stride + 1))
-        return average_plain(resampler, samples, count, stride, outputs);
-    return average(resampler, samples, count, stride, outputs);
+        return made + average_plain(resampler, samples, count, stride, outputs + made);
+    return made + average(resampler, samples, count, stride, outputs + made);
 }

@@ -1,19 +1,35 @@
-/* Marks a hot function to be compiled twice on a PC, the second time for wider vectors; the loader picks. The answers
- * are the same either way. */
+/* The means to use a PC's vector instructions, chosen at run time. The answers are the same without them. */
 #ifndef VK_DSP_WIDE_H
 #define VK_DSP_WIDE_H
 
 #include <stdint.h> /* Defines __GLIBC__. */
 
+/* VK_HAS_VECTORS guards a shortcut that is not worth its flash on a microcontroller. VK_AS_VECTOR stands before a short
+ * loop: left as a loop it becomes a few vector instructions, and unrolled it would not. */
+#if defined(__SSE2__) || defined(__aarch64__) || defined(__wasm_simd128__)
+#define VK_HAS_VECTORS 1
+#else
+#define VK_HAS_VECTORS 0
+#endif
+#if VK_HAS_VECTORS && !defined(__clang__)
+#define VK_AS_VECTOR _Pragma("GCC unroll 1")
+#else
+#define VK_AS_VECTOR
+#endif
+
+/* Compiles a hot function twice, the second time for wider vectors; the loader picks. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__) &&              \
     !defined(__SANITIZE_THREAD__)
 #define VK_WIDE __attribute__((target_clones("avx2", "default"), flatten))
-/* For the few that are written out in those vectors, beside a portable one: call them only if VK_IS_WIDE. */
-#define VK_ONLY_WIDE __attribute__((target("avx2")))
-#define VK_IS_WIDE __builtin_cpu_supports("avx2")
-#include <immintrin.h>
 #else
 #define VK_WIDE
+#endif
+
+/* For the few that are written out in those vectors, beside a portable one: call them only if VK_IS_WIDE. Their files
+ * include <immintrin.h>, which is too slow to compile for every file. */
+#if defined(__x86_64__) && defined(__GNUC__)
+#define VK_ONLY_WIDE __attribute__((target("avx2"), flatten))
+#define VK_IS_WIDE __builtin_cpu_supports("avx2")
 #endif
 
 #endif

@@ -68,7 +68,7 @@ static void judge_oldest(vk_af *af, int32_t interval_odds) {
 static void add_interval(vk_af *af, const vk_af_beat *beat) {
     int16_t inputs[VK_RECURRENT_INPUTS];
     vk_af_describe(&af->history, (int32_t)(beat->time_us - af->last_beat_us) / 1000, beat->ventricular, inputs);
-    const vk_recurrent_odds odds = vk_recurrent_step_any(af->network, af->unit_count, af->units, inputs);
+    const vk_recurrent_odds odds = vk_recurrent_step(af->network, af->unit_count, af->units, inputs);
     af->latest_odds = odds.newest;
     if (af->waiting_count == VK_AF_LAG) judge_oldest(af, odds.lagged);
     const int slot = (af->first_waiting + af->waiting_count++) % VK_AF_LAG;

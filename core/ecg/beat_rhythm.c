@@ -147,14 +147,15 @@ static int16_t *describe_future(const vk_beat_rhythm *rhythm, int32_t since, int
     return input;
 }
 
-static int16_t median(int16_t *values, size_t count) {
-    for (size_t i = 1; i < count; i++) {
-        const int16_t value = values[i];
-        size_t place = i;
-        for (; place > 0 && values[place - 1] > value; place--) values[place] = values[place - 1];
-        values[place] = value;
+/* The greatest that at most half lie below. */
+static int16_t median(const int16_t *values, size_t count) {
+    int32_t middle = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t below = 0;
+        for (size_t k = 0; k < count; k++) below += values[k] < values[i];
+        middle = vk_max(middle, values[i] * (below <= count / 2));
     }
-    return values[count / 2];
+    return (int16_t)middle;
 }
 
 static void learn_interval(vk_beat_rhythm *rhythm, int32_t interval) {

@@ -49,8 +49,9 @@ static int16_t *describe_rivals(int16_t *window, int16_t *input) {
     }
     const int32_t own_level = vk_level((uint32_t)bends[HALF_SPAN]);
     for (size_t rival = 0; rival < RIVALS; rival++) {
-        int32_t sharpest = 0;
-        for (size_t i = 0; i < WIDTH; i++) sharpest = vk_max(sharpest, bends[rival * WIDTH + i]);
+        int16_t sharpest = 0;
+        VK_AS_VECTOR for (size_t i = 0; i < WIDTH; i++)
+            sharpest = (int16_t)vk_max(sharpest, bends[rival * WIDTH + i]);
         *input++ = vk_held((vk_level((uint32_t)sharpest) - own_level) / 2);
     }
     return input;
@@ -107,10 +108,9 @@ VK_WIDE void vk_lead_judge_shapes(vk_beat_lead *lead) {
     if (!vk_trace_is_live(trace, start)) return;
     const int32_t lowest_level = vk_min(lead->beat_level, loudest(trace, start - 4 * VK_TICK, 9)) - DWARFED;
     uint32_t found[VK_TICK_PEAKS];
-    const size_t count = vk_trace_find_peaks(trace, start, found);
+    const size_t count = vk_trace_find_peaks(trace, start, vk_max(lowest_level, LOWEST_LEVEL), found);
     for (size_t i = 0; i < count && lead->peak_count < VK_LEAD_PEAKS; i++) {
         const int32_t level = vk_level((uint32_t)abs(VK_BEND(vk_trace_slope(trace, found[i]))));
-        if (level < vk_max(lowest_level, LOWEST_LEVEL)) continue;
         vk_beat_peak *peak = &lead->peaks[lead->peak_count];
         *peak = (vk_beat_peak){.at = found[i], .level = (int16_t)level};
         judge_peak(lead, peak);

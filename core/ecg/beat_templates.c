@@ -14,7 +14,7 @@ enum {
 /* Windows stay within 16 VK_ONE, so that even the sum over their differences fits. */
 static int32_t dot(const int16_t *a, const int16_t *b) {
     int32_t sum = 0;
-    for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) sum += a[i] * b[i];
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) sum += a[i] * b[i];
     return sum;
 }
 
@@ -33,8 +33,7 @@ vk_template_fit vk_template_match(const vk_beat_template *model, const int16_t *
 }
 
 static void differentiate(const int16_t *slopes, int16_t *detail) {
-    for (size_t i = 1; i < VK_TEMPLATE_LENGTH; i++) detail[i] = (int16_t)(slopes[i] - slopes[i - 1]);
-    detail[0] = 0;
+    for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) detail[i] = (int16_t)(slopes[i] - slopes[i ? i - 1 : 0]);
 }
 
 int32_t vk_template_match_detail(const vk_template_fit *fit, const int16_t *window) {
@@ -64,7 +63,7 @@ static void blend(vk_beat_template *model, const vk_template_fit *fit, const int
     model->level = towards(model->level, level, VK_ONE * chance / vk_min(model->weight, LEVEL_MEMORY));
 }
 
-void vk_templates_learn(vk_beat_template *templates, const int16_t *window, int32_t level, int32_t chance) {
+VK_WIDE void vk_templates_learn(vk_beat_template *templates, const int16_t *window, int32_t level, int32_t chance) {
     vk_template_fit best = {.correlation = SAME_SHAPE, .shift = VK_TEMPLATE_SLACK};
     vk_beat_template *home = NULL, *lightest = templates;
     for (vk_beat_template *model = templates; model < templates + VK_TEMPLATES; model++) {

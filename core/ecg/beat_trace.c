@@ -8,6 +8,7 @@
 enum {
     LARGEST_STEP = 1 << 26, /* Keeps the mains filter inside 31 bits. */
     FINE = 1024,
+    HALF_TICK = VK_TICK / 2,
     TIE_STEEPNESS = 5,    /* A crest that is usually 1.2 times as tall as the trough times the beat alone. */
     LAG = 3 * VK_ONE / 2, /* Of the mains filter, in parts of a sample. */
     BEND_REACH = 3,       /* A bend needs this many later slopes. */
@@ -36,8 +37,23 @@ void vk_trace_init(vk_beat_trace *trace, const vk_beats_config *config) {
     trace->highest = vk_clamp(config->highest, -VK_RESAMPLE_LIMIT, VK_RESAMPLE_LIMIT) * VK_RESAMPLE_GAIN;
 }
 
+static bool is_whole(const vk_beat_trace *trace) {
+    int32_t holes = trace->missing_run | trace->is_off;
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) holes |= trace->incoming[i] == VK_MISSING;
+    return !holes;
+}
+
+static int32_t step_between(int32_t from, int32_t to) { return vk_clamp(to - from, -LARGEST_STEP, LARGEST_STEP); }
+
+static void take_steps(vk_beat_trace *trace, int32_t *restrict steps) {
+    steps[0] = step_between(trace->last, trace->incoming[0]);
+    for (size_t i = 1; i < VK_TICK; i++) steps[i] = step_between(trace->incoming[i - 1], trace->incoming[i]);
+    trace->last = trace->incoming[VK_TICK - 1];
+}
+
 /* Makes the tick's samples continuous with those before, so that no hole leaves a step. Returns how many were lost. */
 static int32_t bridge_holes(vk_beat_trace *trace, int32_t *steps) {
+    if (VK_HAS_VECTORS && is_whole(trace)) return take_steps(trace, steps), 0;
     int32_t lost = 0;
     for (size_t i = 0; i < VK_TICK; i++) {
         const int32_t sample = trace->incoming[i];
@@ -48,7 +64,7 @@ static int32_t bridge_holes(vk_beat_trace *trace, int32_t *steps) {
             continue;
         }
         if (trace->missing_run > LONGEST_BRIDGE) trace->last = trace->baseline = sample;
-        steps[i] = vk_clamp(sample - trace->last, -LARGEST_STEP, LARGEST_STEP);
+        steps[i] = step_between(trace->last, sample);
         trace->last = sample;
         trace->missing_run = 0;
     }
@@ -62,7 +78,7 @@ static bool is_near(int32_t sample, int32_t rail) {
 /* Samples beyond a rail do not count: then the range was stated wrongly. */
 static bool is_railed(const vk_beat_trace *trace) {
     int32_t railed = 0;
-    for (size_t i = 0; i < VK_TICK; i++)
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++)
         railed += is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
     return railed >= FEWEST_RAILED;
 }
@@ -82,7 +98,7 @@ static void judge_stillness(vk_beat_trace *trace, int32_t distance) {
 
 static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost, int32_t beat_level) {
     int32_t moves = 0;
-    for (size_t i = 0; i < VK_TICK; i++) moves |= steps[i];
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) moves |= steps[i];
     const vk_ecg_quality quality = trace->is_off      ? VK_ECG_LEAD_OFF
                                    : lost > MOST_LOST ? VK_ECG_MISSING
                                    : is_railed(trace) ? VK_ECG_CLIPPED
@@ -102,7 +118,7 @@ static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost,
 
 static int32_t sharpest_bend(const int32_t *slopes) {
     int32_t sharpest = 0;
-    for (size_t i = 0; i < VK_TICK; i++) sharpest = vk_max(sharpest, abs(VK_BEND(slopes + i)));
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) sharpest = vk_max(sharpest, abs(VK_BEND(slopes + i)));
     return sharpest;
 }
 
@@ -126,20 +142,29 @@ VK_WIDE void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
     trace->is_off = false;
 }
 
-VK_WIDE size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, uint32_t *peaks) {
-    enum { HALF = VK_TICK / 2, SPAN = VK_TICK + 2 * PEAK_REACH };
+static size_t sharpest_of(const int32_t *bends) {
+    int32_t sharpest = 0, first = HALF_TICK;
+    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) sharpest = vk_max(sharpest, bends[i]);
+    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) first = vk_min(first, i + (bends[i] < sharpest ? HALF_TICK : 0));
+    return (size_t)first;
+}
+
+VK_WIDE size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, int32_t lowest_level, uint32_t *peaks) {
+    enum { SPAN = VK_TICK + 2 * PEAK_REACH };
+    if (vk_max(trace->levels[vk_trace_tick(start)], trace->levels[vk_trace_tick(start + VK_TICK)]) < lowest_level)
+        return 0;
     const int32_t *slopes = vk_trace_slope(trace, start - PEAK_REACH);
     int32_t bends[SPAN];
     for (size_t i = 0; i < SPAN; i++) bends[i] = abs(VK_BEND(slopes + i));
     /* Half a tick is shorter than the reach, so only its sharpest bend can be a peak. Of equals, the first wins. */
     size_t count = 0;
-    for (size_t first = PEAK_REACH; first < PEAK_REACH + VK_TICK; first += HALF) {
-        size_t best = first;
-        for (size_t i = first + 1; i < first + HALF; i++) best = bends[i] > bends[best] ? i : best;
-        int32_t beaten = 0;
-        for (size_t i = 0; i < PEAK_REACH; i++)
+    for (size_t first = PEAK_REACH; first < PEAK_REACH + VK_TICK; first += HALF_TICK) {
+        const size_t best = first + sharpest_of(bends + first);
+        int32_t beaten = vk_level((uint32_t)bends[best]) < lowest_level;
+        VK_AS_VECTOR for (size_t i = 0; i < PEAK_REACH; i++)
             beaten |= (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
-        if (!beaten) peaks[count++] = start + (uint32_t)(best - PEAK_REACH);
+        peaks[count] = start + (uint32_t)(best - PEAK_REACH);
+        count += !beaten;
     }
     return count;
 }

@@ -59,8 +59,9 @@ void vk_trace_init(vk_beat_trace *trace, const vk_beats_config *config);
 /* Takes in the first tick of `incoming`. beat_level is that of the lead's usual beat, or 0. */
 void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level);
 
-/* Lists the positions in the tick from `start` that bend more sharply than all within 80 ms; there are at most two. */
-size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, uint32_t *peaks);
+/* Lists the positions in the tick from `start` that bend more sharply than all within 80 ms, and reach a level;
+ * there are at most two. */
+size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, int32_t lowest_level, uint32_t *peaks);
 
 /* The level of the quieter ticks around a position: what lies between beats. */
 int32_t vk_trace_floor(const vk_beat_trace *trace, uint32_t at);

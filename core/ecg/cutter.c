@@ -53,7 +53,7 @@ static void bridge_outwards(int32_t raw[LENGTH]) {
         if (raw[i] == VK_MISSING) raw[i] = raw[i - 1];
 }
 
-bool vk_cutter_cut(const vk_cutter *cutter, int64_t time_us, vk_excerpt *excerpt) {
+VK_WIDE bool vk_cutter_cut(const vk_cutter *cutter, int64_t time_us, vk_excerpt *excerpt) {
     int32_t raw[LENGTH];
     read_ring(cutter, first_sample(time_us), raw);
     if (any_missing(raw + BEFORE - QRS_REACH, 2 * QRS_REACH + 1)) return false;

@@ -134,7 +134,7 @@ static float *describe_family(const vk_family *family, const vk_evidence *eviden
     *features++ = sqrtf(vk_family_share(&evidence->families, family));
     *features++ = vk_contrast(family->weight, 4);
     *features++ = vk_contrast(family->members, 4);
-    *features++ = vk_minf(vk_family_normality(normal) - vk_family_normality(family), 10) / 10;
+    *features++ = family == normal ? 0 : vk_minf(vk_family_normality(normal) - vk_family_normality(family), 10) / 10;
     return features;
 }
 
@@ -200,7 +200,7 @@ static float *describe_future(const vk_seen_beat *beat, int age, const vk_eviden
     return features;
 }
 
-bool vk_evidence_weigh(vk_evidence *evidence, int age, vk_family **found, float *features) {
+VK_WIDE bool vk_evidence_weigh(vk_evidence *evidence, int age, vk_family **found, float *features) {
     const vk_seen_beat *beat = vk_evidence_beat(evidence, age);
     vk_timing_advance(&evidence->timing, age);
     vk_family *family = *found =

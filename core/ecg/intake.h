@@ -16,7 +16,7 @@ static inline bool vk_is_ecg_rate(uint32_t rate_millihertz) {
  */
 static inline size_t vk_ecg_resample_some(vk_resampler *resampler, const int32_t **samples, size_t *count,
                                           int32_t batch[VK_ECG_BATCH]) {
-    const size_t fitting = vk_resampler_needs(resampler, VK_ECG_BATCH - 3), part = fitting < *count ? fitting : *count;
+    const size_t fitting = vk_resampler_needs(resampler, VK_ECG_BATCH - 4), part = fitting < *count ? fitting : *count;
     const size_t made = vk_resample(resampler, *samples, part, 1, batch);
     *samples += part;
     *count -= part;

@@ -13,17 +13,14 @@ enum {
     T_START = CUT_BEFORE + 16,
     CENTRE_REACH = 11, /* Slopes this far from a peak may belong to its QRS. */
     CENTRE_MOVE = 5,   /* A step of the search for the centre; there are two. */
-    ALIGN_REACH = 3,
-    LANES = 4 /* Sums kept apart, so that processors with vectors can use them and still agree with those without. */
+    ALIGN_REACH = 3
 };
-
-static const float TINY = 1e-9f;
 
 static float rms(const float *values, size_t count) { return sqrtf(vk_inner(values, values, count) / (float)count); }
 
 static float total(const float *values, size_t count) {
     float sum = 0;
-    for (size_t i = 0; i < count; i += LANES) sum += (values[i] + values[i + 1]) + (values[i + 2] + values[i + 3]);
+    for (size_t i = 0; i < count; i += VK_LANES) sum += (values[i] + values[i + 1]) + (values[i + 2] + values[i + 3]);
     return sum;
 }
 
@@ -32,22 +29,11 @@ static void remove_mean(float *values, size_t count) {
     for (size_t i = 0; i < count; i++) values[i] -= mean;
 }
 
-static float distance_of(float product, float energies) {
-    return sqrtf(vk_maxf(1 - 2 * product / (energies + TINY), 0));
-}
-
-vk_likeness vk_compare(const float *a, const float *b, size_t count) {
-    const float aa = vk_inner(a, a, count), bb = vk_inner(b, b, count), ab = vk_inner(a, b, count);
-    return (vk_likeness){.correlation = ab / (sqrtf(aa) * sqrtf(bb) + TINY),
-                         .distance = distance_of(ab, aa + bb),
-                         .difference = sqrtf(vk_maxf(aa + bb - 2 * ab, 0) / (float)count)};
-}
-
 void vk_excerpt_find_centre(vk_excerpt *excerpt) {
     excerpt->centre = VK_EXCERPT_BEFORE;
     for (int step = 0, move = 1; step < 2 && move; step++) {
         const float *at = &excerpt->samples[excerpt->centre];
-        float energy = TINY, moment = 0;
+        float energy = VK_TINY, moment = 0;
         for (int i = 1; i <= CENTRE_REACH; i++) {
             const float before = at[1 - i] - at[-1 - i], after = at[i + 1] - at[i - 1];
             energy += before * before + after * after;
@@ -58,25 +44,26 @@ void vk_excerpt_find_centre(vk_excerpt *excerpt) {
     }
 }
 
-float vk_excerpt_align(const vk_excerpt *excerpt, const vk_shape *model, float *distance) {
+VK_WIDE float vk_excerpt_align(const vk_excerpt *excerpt, const vk_shape *model, float *distance) {
     enum { SHIFTS = 2 * ALIGN_REACH + 1 };
     const float *first = &excerpt->samples[excerpt->centre - ALIGN_REACH - QRS_BEFORE];
     float products[SHIFTS];
+    float fraction = 0, product = -INFINITY;
     int best = 0;
     for (int shift = 0; shift < SHIFTS; shift++) {
         products[shift] = vk_inner(first + shift, model->qrs, VK_SHAPE_QRS);
-        if (products[shift] > products[best]) best = shift;
+        best += (shift - best) * (products[shift] > product);
+        product = vk_maxf(products[shift], product);
     }
-    float fraction = 0, product = products[best];
     if (best > 0 && best < SHIFTS - 1) { /* The top of the parabola through the best and its neighbours. */
         const float rise = products[best + 1] - products[best - 1];
         const float bend = (product - products[best - 1]) + (product - products[best + 1]);
-        fraction = rise / (2 * bend + TINY);
+        fraction = rise / (2 * bend + VK_TINY);
         product += rise * fraction / 4;
     }
     const float sum = total(first + best, VK_SHAPE_QRS);
     const float energy = vk_inner(first + best, first + best, VK_SHAPE_QRS) - sum * sum / VK_SHAPE_QRS;
-    *distance = distance_of(product, vk_maxf(energy, 0) + vk_inner(model->qrs, model->qrs, VK_SHAPE_QRS));
+    *distance = vk_distance_of(product, vk_maxf(energy, 0) + vk_inner(model->qrs, model->qrs, VK_SHAPE_QRS));
     return (float)(excerpt->centre - ALIGN_REACH + best) + fraction;
 }
 
@@ -105,7 +92,7 @@ VK_WIDE void vk_excerpt_cut(const vk_excerpt *excerpt, float position, vk_shape 
     remove_mean(shape->qrs, VK_SHAPE_QRS);
 }
 
-float vk_excerpt_noise(const vk_excerpt *excerpt) {
+VK_WIDE float vk_excerpt_noise(const vk_excerpt *excerpt) {
     enum { SIDE = 28, GUARD = 14 };
     const float *before = &excerpt->samples[excerpt->centre - GUARD - SIDE];
     const float *after = &excerpt->samples[excerpt->centre + GUARD];
@@ -118,13 +105,14 @@ float vk_excerpt_noise(const vk_excerpt *excerpt) {
 }
 
 vk_shape_size vk_shape_measure(const vk_shape *shape) {
-    float slopes[VK_SHAPE_QRS] = {0}, energies[VK_SHAPE_QRS], offsets[VK_SHAPE_QRS];
-    for (int i = 1; i < VK_SHAPE_QRS; i++) slopes[i] = shape->qrs[i] - shape->qrs[i - 1];
+    float slopes[VK_SHAPE_QRS], energies[VK_SHAPE_QRS], offsets[VK_SHAPE_QRS];
+    for (int i = 0; i < VK_LANES; i++) slopes[i] = shape->qrs[i] - shape->qrs[i ? i - 1 : 0];
+    for (int i = VK_LANES; i < VK_SHAPE_QRS; i++) slopes[i] = shape->qrs[i] - shape->qrs[i - 1];
     for (int i = 0; i < VK_SHAPE_QRS; i++) {
         energies[i] = slopes[i] * slopes[i];
         offsets[i] = (float)i;
     }
-    const float energy = total(energies, VK_SHAPE_QRS) + TINY;
+    const float energy = total(energies, VK_SHAPE_QRS) + VK_TINY;
     const float centre = vk_inner(energies, offsets, VK_SHAPE_QRS) / energy;
     for (int i = 0; i < VK_SHAPE_QRS; i++) offsets[i] = fabsf(offsets[i] - centre);
     return (vk_shape_size){.height = rms(shape->qrs, VK_SHAPE_QRS),

@@ -2,10 +2,14 @@
 #ifndef VK_ECG_SHAPE_H
 #define VK_ECG_SHAPE_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
 #include "core/dsp/inner.h"
+#include "core/dsp/maths.h"
+
+#define VK_TINY 1e-9f /* Keeps a divisor from zero. */
 
 enum {
     VK_SHAPE_RATE_HZ = 125,
@@ -64,9 +68,20 @@ typedef struct {
     float difference;  /* RMS. */
 } vk_likeness;
 
-vk_likeness vk_compare(const float *a, const float *b, size_t count);
+static inline float vk_distance_of(float product, float energies) {
+    return sqrtf(vk_maxf(1 - 2 * product / (energies + VK_TINY), 0));
+}
+
+/* Inline, so that what a caller does not use is not worked out. */
+static inline vk_likeness vk_compare(const float *a, const float *b, size_t count) {
+    const float aa = vk_inner(a, a, count), bb = vk_inner(b, b, count), ab = vk_inner(a, b, count);
+    return (vk_likeness){.correlation = ab / (sqrtf(aa) * sqrtf(bb) + VK_TINY),
+                         .distance = vk_distance_of(ab, aa + bb),
+                         .difference = sqrtf(vk_maxf(aa + bb - 2 * ab, 0) / (float)count)};
+}
+
 /* For sizes: near half the logarithm of a / b, but within +-1. */
-static inline float vk_contrast(float a, float b) { return (a - b) / (a + b + 1e-9f); }
+static inline float vk_contrast(float a, float b) { return (a - b) / (a + b + VK_TINY); }
 
 /* Near 0 for a QRS of ordinary width, about -0.25 in a bundle-branch block, and lower for most ventricular beats. */
 static inline float vk_sharpness(const vk_shape_size *size) { return vk_contrast(2 * size->steepness, size->height); }

@@ -9,6 +9,15 @@
 
 #include "host/base/memory.h"
 
+enum { SMALL_READ_BYTES = 2048 };
+
+/* Asking the system costs as much as copying several kilobytes. */
+struct vk_read_ahead {
+    int64_t offset;
+    size_t size;
+    uint8_t bytes[4 * SMALL_READ_BYTES];
+};
+
 bool vk_input_open(vk_input *input, const char *path, vk_error *error) {
     *input = (vk_input){0};
     int descriptor = open(path, O_RDONLY | O_NONBLOCK); /* A pipe with no writer must not hold us up. */
@@ -21,12 +30,11 @@ bool vk_input_open(vk_input *input, const char *path, vk_error *error) {
         return S_ISDIR(status.st_mode) ? vk_fail(error, "%s: is a folder; name a file in it", path)
                                        : vk_fail(error, "%s: is not a plain file; save it as one first", path);
     }
-    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size};
+    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size, vk_allocate(1, sizeof *input->ahead)};
     return true;
 }
 
-size_t vk_input_read(const vk_input *input, int64_t offset, void *bytes, size_t count) {
-    if (offset < 0 || offset >= input->size) return 0;
+static size_t read_at(const vk_input *input, int64_t offset, void *bytes, size_t count) {
     size_t done = 0;
     while (done < count) {
         ssize_t got = pread(input->descriptor, (char *)bytes + done, count - done, offset + (int64_t)done);
@@ -37,7 +45,21 @@ size_t vk_input_read(const vk_input *input, int64_t offset, void *bytes, size_t 
     return done;
 }
 
+size_t vk_input_read(const vk_input *input, int64_t offset, void *bytes, size_t count) {
+    if (offset < 0 || offset >= input->size) return 0;
+    if (count > SMALL_READ_BYTES || !input->ahead) return read_at(input, offset, bytes, count);
+    struct vk_read_ahead *ahead = input->ahead;
+    if (offset < ahead->offset || offset + (int64_t)count > ahead->offset + (int64_t)ahead->size) {
+        ahead->offset = offset;
+        ahead->size = read_at(input, offset, ahead->bytes, sizeof ahead->bytes);
+        if (count > ahead->size) count = ahead->size;
+    }
+    if (count > 0) memcpy(bytes, ahead->bytes + (offset - ahead->offset), count);
+    return count;
+}
+
 void vk_input_close(vk_input *input) {
+    free(input->ahead);
     if (input->path) close(input->descriptor);
     free(input->path);
     *input = (vk_input){0};

@@ -11,6 +11,7 @@ typedef struct {
     char *path;
     int descriptor;
     int64_t size;
+    struct vk_read_ahead *ahead; /* Or NULL. */
 } vk_input;
 
 /* Refuses what is not a plain file. */

@@ -11,7 +11,7 @@ LAG = 3
 RUNNER = """
 void run(int count, const int16_t (*inputs)[VK_RECURRENT_INPUTS], vk_recurrent_odds *odds) {
     int16_t units[VK_RECURRENT_UNITS] = {0};
-    for (int i = 0; i < count; i++) odds[i] = vk_recurrent_step(&network, units, inputs[i]);
+    for (int i = 0; i < count; i++) odds[i] = vk_recurrent_step(&network, VK_RECURRENT_UNITS, units, inputs[i]);
 }
 """
 

@@ -43,7 +43,7 @@ static void add_network_odds(vk_strip_features *features, const list *intervals)
         const int32_t interval_ms =
             vk_round(vk_clampf(1000 * intervals->values[i], VK_AF_SHORTEST_MS, VK_AF_LONGEST_MS));
         vk_af_describe(&history, interval_ms, false, inputs);
-        const int32_t newest = vk_recurrent_step(&vk_af_network, units, inputs).newest;
+        const int32_t newest = vk_recurrent_step(&vk_af_network, VK_RECURRENT_UNITS, units, inputs).newest;
         if (3 * i >= intervals->count) append(&odds, (float)newest / VK_RECURRENT_NAT);
     }
     vk_strip_add_range(features, odds.values, odds.count);

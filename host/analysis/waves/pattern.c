@@ -51,10 +51,15 @@ void vk_pattern_make(vk_pattern *pattern, const float *beat, float from, float t
 }
 
 static vk_pattern_fit project(const vk_pattern *pattern, const float *samples) {
-    float signal[VK_PATTERN_LONGEST], parts[4];
-    for (int n = 0; n < pattern->count; n++) signal[n] = samples[n] - samples[0];
-    for (int part = 0; part < 4; part++) parts[part] = dot(signal, pattern->basis[part], pattern->count);
-    const float power = dot(signal, signal, pattern->count) - parts[LEVEL] * parts[LEVEL] - parts[TILT] * parts[TILT];
+    vk_lanes sums[4] = {{0}}, squares = {0};
+    for (int n = 0; n < pattern->count; n += LANES) {
+        const vk_lanes signal = vk_lanes_at(samples + n) - samples[0];
+        for (int part = 0; part < 4; part++) sums[part] += signal * vk_lanes_at(pattern->basis[part] + n);
+        squares += signal * signal;
+    }
+    float parts[4];
+    for (int part = 0; part < 4; part++) parts[part] = VK_LANES_SUM(sums[part]);
+    const float power = VK_LANES_SUM(squares) - parts[LEVEL] * parts[LEVEL] - parts[TILT] * parts[TILT];
     const float slopes = parts[SLOPE] / pattern->slope_size;
     const float gain = (parts[WAVE] - slopes * pattern->slope_in_wave) / pattern->height;
     if (!(gain > 0 && power > 0)) return (vk_pattern_fit){.gain = gain};
@@ -62,7 +67,7 @@ static vk_pattern_fit project(const vk_pattern *pattern, const float *samples) {
                             vk_minf((parts[WAVE] * parts[WAVE] + parts[SLOPE] * parts[SLOPE]) / power, 1)};
 }
 
-vk_pattern_fit vk_pattern_find(const vk_pattern *pattern, const float *beat) {
+VK_WIDE vk_pattern_fit vk_pattern_find(const vk_pattern *pattern, const float *beat) {
     int moved = 0;
     vk_pattern_fit fit = project(pattern, beat + pattern->from);
     for (int step = 0; step < STEPS && fabsf(fit.shift) > 1; step++) {

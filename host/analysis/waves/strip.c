@@ -54,11 +54,42 @@ VK_WIDE static void take_means(const int32_t *samples, size_t count, size_t grou
     }
 }
 
+#ifdef VK_ONLY_WIDE
+#include <immintrin.h>
+
+/* Of sixteen values. */
+VK_ONLY_WIDE static __m256 pick(const float *values, __m256i places) {
+    return _mm256_blendv_ps(_mm256_permutevar8x32_ps(_mm256_loadu_ps(values), places),
+                            _mm256_permutevar8x32_ps(_mm256_loadu_ps(values + 8), places),
+                            _mm256_castsi256_ps(_mm256_slli_epi32(places, 28)));
+}
+
+/* Eight values at a time, while the means that they read are there. Returns how many it made. */
+VK_ONLY_WIDE static size_t interpolate_wide(const float *means, uint64_t step, float *values, size_t count) {
+    uint32_t offsets[8], fractions[8];
+    for (uint32_t k = 0; k < 8; k++) offsets[k] = (uint32_t)(k * step >> 32), fractions[k] = (uint32_t)(k * step);
+    const __m256i wholes = _mm256_loadu_si256((void *)offsets), parts = _mm256_loadu_si256((void *)fractions);
+    size_t n = 0;
+    for (uint64_t at = 0; n + 8 <= count && (at >> 32) + 16 <= (count - 1) * step >> 32; n += 8, at += 8 * step) {
+        const __m256i fine = _mm256_add_epi32(parts, _mm256_set1_epi32((int32_t)(uint32_t)at));
+        const __m256i stays = _mm256_cmpeq_epi32(_mm256_max_epu32(fine, parts), fine); /* -1 where nothing carries. */
+        const __m256i places = _mm256_add_epi32(wholes, _mm256_add_epi32(stays, _mm256_set1_epi32(1)));
+        const __m256 before = pick(means + (at >> 32), places), after = pick(means + (at >> 32) + 1, places);
+        const __m256 share = _mm256_cvtepi32_ps(_mm256_srli_epi32(fine, 8)) * 0x1p-24f;
+        _mm256_storeu_ps(values + n, before + share * (after - before));
+    }
+    return n;
+}
+#endif
+
 /* `step` is in means. */
-VK_WIDE static void interpolate(const float *means, double step, float *values, size_t count) {
+static void interpolate(const float *means, double step, float *values, size_t count) {
     const uint64_t fine_step = (uint64_t)ldexp(step, 32);
-    uint64_t at = 0;
-    for (size_t n = 0; n < count; n++, at += fine_step) {
+    size_t n = 0;
+#ifdef VK_ONLY_WIDE
+    if (VK_IS_WIDE && step < 2) n = interpolate_wide(means, fine_step, values, count);
+#endif
+    for (uint64_t at = n * fine_step; n < count; n++, at += fine_step) {
         const float *before = means + (at >> 32);
         values[n] = before[0] + (float)(int32_t)((uint32_t)at >> 8) * 0x1p-24f * (before[1] - before[0]);
     }

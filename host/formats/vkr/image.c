@@ -72,7 +72,7 @@ static bool open_input(vk_window *window, const char *path, vk_error *error) {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return vk_fail(error, "%s: cannot be read (%s); mount the card, or use sudo", path, strerror(errno));
-    *input = (vk_input){vk_copy_text(path), descriptor, lseek(descriptor, 0, SEEK_END)};
+    *input = (vk_input){vk_copy_text(path), descriptor, lseek(descriptor, 0, SEEK_END), NULL};
     return true;
 }
 

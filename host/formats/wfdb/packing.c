@@ -35,18 +35,22 @@ static void unpack_160(const uint8_t *bytes, size_t groups, int32_t *samples) {
 }
 
 #ifdef VK_ONLY_WIDE
-/* Four groups a step: each sample's two bytes go to the top of a word, and are shifted down with their sign. It reads
+#include <immintrin.h>
+
+/* Eight groups a step: each sample's two bytes go to a word, from whose top it is shifted down with its sign. It reads
  * four bytes past them, so it stops short of the end, and returns how many groups it did. */
 VK_ONLY_WIDE static size_t unpack_212_wide(const uint8_t *bytes, size_t groups, int32_t *samples) {
-    const __m128i pairs = _mm_setr_epi8(0, 1, 2, 1, 3, 4, 5, 4, 6, 7, 8, 7, 9, 10, 11, 10);
+    const __m256i pairs = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 2, 1, 3, 4, 5, 4, 6, 7, 8, 7, 9, 10, 11, 10));
     size_t done = 0;
-    for (; done + 6 <= groups; done += 4) {
-        __m128i words = _mm_shuffle_epi8(_mm_loadu_si128((const void *)(bytes + 3 * done)), pairs);
-        __m128i raised = _mm_slli_epi16(words, 4);
-        __m128i second =
-            _mm_or_si128(_mm_and_si128(words, _mm_set1_epi16(-0x1000)), _mm_and_si128(raised, _mm_set1_epi16(0xFF0)));
-        __m128i both = _mm_srai_epi16(_mm_blend_epi16(raised, second, 0xAA), 4);
-        _mm256_storeu_si256((void *)(samples + 2 * done), _mm256_cvtepi16_epi32(both));
+    for (; done + 10 <= groups; done += 8) {
+        const uint8_t *at = bytes + 3 * done;
+        __m256i words = _mm256_shuffle_epi8(_mm256_loadu2_m128i((const void *)(at + 12), (const void *)at), pairs);
+        __m256i raised = _mm256_slli_epi16(words, 4);
+        __m256i second = _mm256_or_si256(_mm256_and_si256(words, _mm256_set1_epi16(-0x1000)),
+                                         _mm256_and_si256(raised, _mm256_set1_epi16(0xFF0)));
+        __m256i both = _mm256_srai_epi16(_mm256_blend_epi16(raised, second, 0xAA), 4);
+        _mm256_storeu_si256((void *)(samples + 2 * done), _mm256_cvtepi16_epi32(_mm256_castsi256_si128(both)));
+        _mm256_storeu_si256((void *)(samples + 2 * done + 8), _mm256_cvtepi16_epi32(_mm256_extracti128_si256(both, 1)));
     }
     return done;
 }

@@ -44,8 +44,10 @@ static int64_t smaller(int64_t a, int64_t b) { return a < b ? a : b; }
 
 static int64_t window_frames(const signal_file *file) { return WINDOW_SAMPLES / file->frame_samples + 1; }
 
-/* The stored numbers of at most a window of frames; NULL if the file no longer holds them. */
-static const int32_t *unpack_frames(vk_segment *segment, const signal_file *file, int64_t first, int64_t count) {
+/* The stored numbers of at most a window of frames; NULL if the file no longer holds them. Where they are whole groups,
+ * they go straight to a place that is offered. */
+static const int32_t *unpack_frames(vk_segment *segment, const signal_file *file, int64_t first, int64_t count,
+                                    int32_t *offered) {
     const vk_packing *packing = file->packing;
     int64_t group = first * file->frame_samples / packing->group_samples;
     int64_t skipped = first * file->frame_samples - group * packing->group_samples;
@@ -57,8 +59,9 @@ static const int32_t *unpack_frames(vk_segment *segment, const signal_file *file
         vk_warn(segment->warnings, "%s: could not be read to its end; the rest is left out", file->input.path);
         return NULL;
     }
-    packing->unpack(segment->bytes, groups, segment->unpacked);
-    return segment->unpacked + skipped;
+    int32_t *stored = offered && skipped == 0 && wanted % packing->group_samples == 0 ? offered : segment->unpacked;
+    packing->unpack(segment->bytes, groups, stored);
+    return stored + skipped;
 }
 
 static void read_stored(vk_segment *segment, size_t signal, int64_t first, size_t count, int32_t *samples) {
@@ -68,11 +71,13 @@ static void read_stored(vk_segment *segment, size_t signal, int64_t first, size_
         int turn = (int)(first % per_frame);
         int64_t frames = smaller(window_frames(file), (turn + (int64_t)count + per_frame - 1) / per_frame);
         size_t piece = (size_t)smaller(frames * per_frame - turn, (int64_t)count);
-        const int32_t *frame = unpack_frames(segment, file, first / per_frame, frames);
+        const int32_t *frame = unpack_frames(segment, file, first / per_frame, frames, stride == 1 ? samples : NULL);
         if (!frame) break;
         frame += segment->signals[signal].place;
         if (stride == per_frame) {
-            memcpy(samples, frame + turn, piece * sizeof *samples);
+            if (frame != samples) memcpy(samples, frame + turn, piece * sizeof *samples);
+        } else if (per_frame == 1) {
+            for (size_t i = 0; i < piece; i++) samples[i] = frame[i * (size_t)stride];
         } else {
             for (size_t i = 0; i < piece; i++) {
                 samples[i] = frame[turn];
