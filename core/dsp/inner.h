@@ -32,4 +32,24 @@ static inline float vk_inner(const float *a, const float *b, size_t count) {
     return VK_LANES_SUM(sums);
 }
 
+enum { VK_SLIDES = 8 };
+
+/* The same with `a` moved on by 0, 1, ... places. It may work out all VK_SLIDES of them, and read so far. */
+static inline void vk_inner_sliding(const float *a, const float *b, size_t count, float *products, size_t wanted) {
+    if (!VK_HAS_VECTORS) {
+        for (size_t k = 0; k < wanted; k++) products[k] = vk_inner(a + k, b, count);
+        return;
+    }
+    typedef float slides __attribute__((vector_size(VK_SLIDES * sizeof(float))));
+    slides sums[VK_LANES] = {{0}}, moved;
+    for (size_t i = 0; i < count; i += VK_LANES) {
+        for (size_t lane = 0; lane < VK_LANES; lane++) {
+            memcpy(&moved, a + i + lane, sizeof moved);
+            sums[lane] += moved * b[i + lane];
+        }
+    }
+    moved = VK_LANES_SUM(sums);
+    memcpy(products, &moved, sizeof moved);
+}
+
 #endif

@@ -99,22 +99,23 @@ static size_t average_plain(vk_resampler *r, const int32_t *samples, size_t coun
 }
 
 #ifdef VK_ONLY_WIDE
-enum { WIDE_SAMPLES = 8, WIDE_OUTPUTS = 4, WIDE_PIECE = 512, WIDE_RATIO = 16 };
+enum { WIDE_SAMPLES = 8, WIDE_OUTPUTS = 4, WIDE_PIECE = 512, WIDE_HIGHEST_MILLIHERTZ = INT32_MAX / (WIDE_PIECE + 1) };
 
 /* totals[n + 1] becomes the sum up to sample n, modulo 2^32. False unless the samples are plain. */
 VK_ONLY_WIDE static bool add_up(const int32_t *samples, size_t count, int32_t *totals) {
-    const __m256i places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    const __m256i left = _mm256_sub_epi32(_mm256_set1_epi32((int32_t)count), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
     __m256i before = _mm256_setzero_si256(), bits = before;
     totals[0] = 0;
     for (size_t i = 0; i < count; i += WIDE_SAMPLES) {
-        __m256i sums =
-            _mm256_maskload_epi32(samples + i, _mm256_cmpgt_epi32(_mm256_set1_epi32((int)(count - i)), places));
-        bits = _mm256_or_si256(bits, _mm256_add_epi32(sums, _mm256_set1_epi32((VK_RESAMPLE_LIMIT + 1) / 2)));
+        __m256i sums = i + WIDE_SAMPLES <= count
+                           ? _mm256_loadu_si256((const void *)(samples + i))
+                           : _mm256_maskload_epi32(samples + i, _mm256_cmpgt_epi32(left, _mm256_set1_epi32((int32_t)i)));
+        bits |= _mm256_add_epi32(sums, _mm256_set1_epi32((VK_RESAMPLE_LIMIT + 1) / 2));
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 4));
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 8));
-        const __m256i halves = _mm256_shuffle_epi32(sums, 0xFF), swapped = _mm256_permute2x128_si256(halves, halves, 1);
-        sums = _mm256_add_epi32(sums, _mm256_blend_epi32(before, _mm256_add_epi32(before, swapped), 0xF0));
-        before = _mm256_add_epi32(before, _mm256_add_epi32(halves, swapped));
+        const __m256i halves = _mm256_shuffle_epi32(sums, 0xFF);
+        sums = _mm256_add_epi32(_mm256_add_epi32(sums, _mm256_permute2x128_si256(halves, halves, 0x08)), before);
+        before = _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(WIDE_SAMPLES - 1));
         _mm256_storeu_si256((void *)(totals + 1 + i), sums);
     }
     return _mm256_testz_si256(bits, _mm256_set1_epi32(~VK_RESAMPLE_LIMIT));
@@ -131,42 +132,33 @@ VK_ONLY_WIDE static __m256i lanes_before(__m256i lanes, __m256i *earlier) {
  * belong to its neighbours put right. Returns how many outputs it made, and moves past the samples that they took. */
 VK_ONLY_WIDE static size_t average_wide(vk_resampler *r, const int32_t **samples, size_t *count, int32_t *outputs) {
     const int32_t piece = *count < WIDE_PIECE ? (int32_t)*count : WIDE_PIECE, to = r->to, from = r->from;
-    int32_t totals[1 + WIDE_PIECE], ends[WIDE_OUTPUTS], rooms[WIDE_OUTPUTS], end = 0, room = r->room;
-    if (!add_up(*samples, (size_t)piece, totals)) return 0;
-    const int32_t whole = WIDE_OUTPUTS * from / to, rest = WIDE_OUTPUTS * from % to;
-    for (int lane = 0; lane < WIDE_OUTPUTS; lane++) {
-        ends[lane] = (room + lane * from - 1) / to;
-        rooms[lane] = room + lane * from - (ends[lane] + 1) * to;
-    }
-    __m256i lane_rooms = _mm256_setr_epi64x(rooms[0], rooms[1], rooms[2], rooms[3]);
-    __m256i lane_ends = _mm256_setr_epi64x(ends[0], ends[1], ends[2], ends[3]);
+    const int32_t made = (piece * to - r->room + from) / from / WIDE_OUTPUTS * WIDE_OUTPUTS;
+    int32_t totals[1 + WIDE_PIECE];
+    if (made == 0 || !add_up(*samples, (size_t)piece, totals)) return 0;
+    const __m128i times = _mm_add_epi32(_mm_set1_epi32(r->room - 1), _mm_setr_epi32(0, from, 2 * from, 3 * from));
+    __m256i ends = _mm256_cvtepi32_epi64(_mm256_cvttpd_epi32(_mm256_cvtepi32_pd(times) / (double)to));
+    const __m256i tos = _mm256_set1_epi64x(to), reciprocals = _mm256_set1_epi64x(r->reciprocal);
+    __m256i rooms = _mm256_cvtepi32_epi64(times) + 1 - tos - _mm256_mul_epi32(ends, tos);
     __m256i last_totals = _mm256_setzero_si256(), last_parts = _mm256_set1_epi64x(-r->sum);
-    const __m256i tos = _mm256_set1_epi64x(to);
-    size_t made = 0;
-    for (int32_t next = ends[WIDE_OUTPUTS - 1], left = rooms[WIDE_OUTPUTS - 1]; next < piece; made += WIDE_OUTPUTS) {
-        const __m256i pairs = _mm256_i64gather_epi64((const void *)totals, lane_ends, sizeof *totals);
-        const __m256i upto = _mm256_srli_epi64(pairs, 32);
-        const __m256i parts = _mm256_mul_epi32(_mm256_sub_epi32(upto, pairs), lane_rooms);
-        __m256i sums = _mm256_mul_epi32(_mm256_sub_epi32(upto, lanes_before(upto, &last_totals)), tos);
-        sums = _mm256_add_epi64(sums, _mm256_sub_epi64(parts, lanes_before(parts, &last_parts)));
-        sums = _mm256_mul_epi32(_mm256_srli_epi64(sums, r->shift), _mm256_set1_epi64x(r->reciprocal));
-        sums = _mm256_permutevar8x32_epi32(_mm256_add_epi64(sums, _mm256_set1_epi64x(INT32_MAX)),
-                                           _mm256_setr_epi32(1, 3, 5, 7, 0, 0, 0, 0));
-        _mm_storeu_si128((void *)(outputs + made), _mm256_castsi256_si128(sums));
-        lane_rooms = _mm256_add_epi64(lane_rooms, _mm256_set1_epi64x(rest));
-        const __m256i further = _mm256_cmpgt_epi64(lane_rooms, _mm256_setzero_si256());
-        lane_rooms = _mm256_sub_epi64(lane_rooms, _mm256_and_si256(further, tos));
-        lane_ends = _mm256_sub_epi64(_mm256_add_epi64(lane_ends, _mm256_set1_epi64x(whole)), further);
-        end = next + 1, room = left + from;
-        left += rest;
-        next += whole + (left > 0);
-        left -= left > 0 ? to : 0;
+    const int64_t whole = WIDE_OUTPUTS * from / to, rest = WIDE_OUTPUTS * from % to;
+    const __m256i shifts = _mm256_set1_epi64x(r->shift), high_halves = _mm256_setr_epi32(1, 3, 5, 7, 0, 0, 0, 0);
+    for (int32_t i = 0; i < made; i += WIDE_OUTPUTS) {
+        const __m256i pairs = _mm256_i64gather_epi64((const void *)totals, ends, sizeof *totals);
+        const __m256i upto = _mm256_srli_epi64(pairs, 32), parts = _mm256_mul_epi32(_mm256_sub_epi32(upto, pairs), rooms);
+        const __m256i sums = _mm256_mul_epi32(_mm256_sub_epi32(upto, lanes_before(upto, &last_totals)), tos) + parts -
+                             lanes_before(parts, &last_parts);
+        const __m256i means = _mm256_mul_epi32(_mm256_srlv_epi64(sums, shifts), reciprocals) + INT32_MAX;
+        _mm_storeu_si128((void *)(outputs + i), _mm256_castsi256_si128(_mm256_permutevar8x32_epi32(means, high_halves)));
+        const __m256i further = rooms + rest > 0;
+        rooms += rest - (further & tos);
+        ends += whole - further;
     }
-    r->sum = -_mm256_extract_epi64(last_parts, 0);
-    r->room = room;
-    *samples += end;
-    *count -= (size_t)end;
-    return made;
+    const int32_t last_time = r->room + (made - 1) * from, taken = (last_time - 1) / to + 1;
+    r->sum = -last_parts[0];
+    r->room = last_time + from - taken * to;
+    *samples += taken;
+    *count -= (size_t)taken;
+    return (size_t)made;
 }
 #endif
 
@@ -189,7 +181,7 @@ size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count
     if (goes_up(resampler)) return interpolate(resampler, samples, count, stride, outputs);
     size_t made = 0;
 #ifdef VK_ONLY_WIDE
-    if (VK_IS_WIDE && stride == 1 && resampler->lost == 0 && resampler->from <= WIDE_RATIO * resampler->to)
+    if (VK_IS_WIDE && stride == 1 && resampler->lost == 0 && resampler->from <= WIDE_HIGHEST_MILLIHERTZ)
         made = average_wide(resampler, &samples, &count, outputs);
     if (count == 0) return made;
 #endif

@@ -13,17 +13,18 @@ enum { VK_WIDE_ROWS = 8, VK_WIDE_INPUTS = 16 };
 
 /* count, the length of a row, is a multiple of VK_WIDE_INPUTS. */
 VK_ONLY_WIDE static inline __m256i vk_weigh_rows(const int8_t *weights, const int16_t *inputs, size_t count) {
-    __m256i sums[VK_WIDE_ROWS];
-    for (size_t row = 0; row < VK_WIDE_ROWS; row++) sums[row] = _mm256_setzero_si256();
+    vk_eight lanes[VK_WIDE_ROWS] = {{0}};
     for (size_t i = 0; i < count; i += VK_WIDE_INPUTS) {
         const __m256i step = _mm256_loadu_si256((const void *)(inputs + i));
         for (size_t row = 0; row < VK_WIDE_ROWS; row++) {
             const __m256i factors = _mm256_cvtepi8_epi16(_mm_loadu_si128((const void *)(weights + row * count + i)));
-            sums[row] = _mm256_add_epi32(sums[row], _mm256_madd_epi16(step, factors));
+            lanes[row] += (vk_eight)_mm256_madd_epi16(step, factors);
         }
     }
-    const __m256i first = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
-    const __m256i last = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[4], sums[5]), _mm256_hadd_epi32(sums[6], sums[7]));
+    __m256i sums[VK_WIDE_ROWS / 2];
+    for (size_t k = 0; k < VK_WIDE_ROWS / 2; k++)
+        sums[k] = _mm256_hadd_epi32((__m256i)lanes[2 * k], (__m256i)lanes[2 * k + 1]);
+    const __m256i first = _mm256_hadd_epi32(sums[0], sums[1]), last = _mm256_hadd_epi32(sums[2], sums[3]);
     return _mm256_add_epi32(_mm256_blend_epi32(first, last, 0xF0), _mm256_permute2x128_si256(first, last, 0x21));
 }
 #endif

@@ -30,6 +30,7 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 #define VK_ONLY_WIDE __attribute__((target("avx2"), flatten))
 #define VK_IS_WIDE __builtin_cpu_supports("avx2")
+typedef int32_t vk_eight __attribute__((vector_size(32)));
 #endif
 
 #endif

@@ -15,13 +15,7 @@ enum {
 
 /* OCTAVE * log2(value) for 1 to 65535, within 0.006 octaves: a parabola through each octave. */
 static int32_t logarithm(int32_t value) {
-    int32_t octave = 15;
-    for (int32_t shift = 8; shift > 0; shift /= 2) {
-        const int32_t step = value < (1 << (16 - shift)) ? shift : 0;
-        value <<= step;
-        octave -= step;
-    }
-    const int32_t fraction = value - 32768;
+    const int32_t octave = 31 - __builtin_clz((uint32_t)value), fraction = (value << (15 - octave)) - 32768;
     const int32_t bulge = fraction * (32768 - fraction) / 32768 * 11 / 32;
     return octave * OCTAVE + (fraction + bulge) / (32768 / OCTAVE);
 }

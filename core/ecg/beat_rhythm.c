@@ -8,6 +8,7 @@ enum {
     REFRACTORY = VK_TRACE_MS(168),   /* Even an infant's heart cannot fire sooner. */
     LONGEST_INTERVAL = VK_TRACE_MS(3000),
     ASSUMED_INTERVAL = VK_TRACE_MS(800), /* Until one has been seen. */
+    MEDIAN_ROOM = VK_HAS_VECTORS ? 16 : VK_RHYTHM_INTERVALS,
     BEYOND_DOUBT = 10 * VK_ONE,          /* No rhythm could overrule such a score. */
     STRONGEST_DENIAL = -5 * VK_ONE       /* A beat can be all but invisible in one good lead. */
 };
@@ -147,25 +148,26 @@ static int16_t *describe_future(const vk_beat_rhythm *rhythm, int32_t since, int
     return input;
 }
 
-/* The greatest that at most half lie below. */
-static int16_t median(const int16_t *values, size_t count) {
-    int32_t middle = 0;
-    for (size_t i = 0; i < count; i++) {
-        size_t below = 0;
-        for (size_t k = 0; k < count; k++) below += values[k] < values[i];
-        middle = vk_max(middle, values[i] * (below <= count / 2));
+/* The greatest that at most half lie below. None is negative, and those after `count` are 0. */
+static int16_t median(const int16_t values[MEDIAN_ROOM], int16_t count) {
+    int16_t below[MEDIAN_ROOM] = {0}, middle = 0;
+    for (int16_t k = 0; k < count; k++)
+        VK_AS_VECTOR for (size_t i = 0; i < MEDIAN_ROOM; i++) below[i] = (int16_t)(below[i] + (values[k] < values[i]));
+    VK_AS_VECTOR for (size_t i = 0; i < MEDIAN_ROOM; i++) {
+        const int16_t value = (int16_t)(values[i] * (below[i] <= count / 2));
+        middle = value > middle ? value : middle;
     }
-    return (int16_t)middle;
+    return middle;
 }
 
-static void learn_interval(vk_beat_rhythm *rhythm, int32_t interval) {
+VK_WIDE static void learn_interval(vk_beat_rhythm *rhythm, int32_t interval) {
     memmove(rhythm->intervals + 1, rhythm->intervals, sizeof rhythm->intervals - sizeof *rhythm->intervals);
     rhythm->intervals[0] = (int16_t)interval;
-    int16_t values[VK_RHYTHM_INTERVALS] = {0};
-    size_t count = 0;
-    for (; count < VK_RHYTHM_INTERVALS && rhythm->intervals[count]; count++) values[count] = rhythm->intervals[count];
+    int16_t values[MEDIAN_ROOM] = {0}, count = VK_RHYTHM_INTERVALS;
+    memcpy(values, rhythm->intervals, sizeof rhythm->intervals);
+    while (values[count - 1] == 0) count--;
     rhythm->usual_interval = median(values, count);
-    for (size_t i = 0; i < count; i++) values[i] = (int16_t)abs(values[i] - rhythm->usual_interval);
+    for (int16_t i = 0; i < count; i++) values[i] = (int16_t)abs(values[i] - rhythm->usual_interval);
     rhythm->unevenness = median(values, count);
 }
 

@@ -50,8 +50,11 @@ static int16_t *describe_rivals(int16_t *window, int16_t *input) {
     const int32_t own_level = vk_level((uint32_t)bends[HALF_SPAN]);
     for (size_t rival = 0; rival < RIVALS; rival++) {
         int16_t sharpest = 0;
-        VK_AS_VECTOR for (size_t i = 0; i < WIDTH; i++)
-            sharpest = (int16_t)vk_max(sharpest, bends[rival * WIDTH + i]);
+        const int16_t *own = bends + rival * WIDTH;
+        VK_AS_VECTOR for (size_t i = 0; i < 8; i++) {
+            const int16_t sharper = (int16_t)vk_max(own[i], own[i + WIDTH - 8]);
+            sharpest = sharper > sharpest ? sharper : sharpest;
+        }
         *input++ = vk_held((vk_level((uint32_t)sharpest) - own_level) / 2);
     }
     return input;

@@ -32,8 +32,9 @@ vk_template_fit vk_template_match(const vk_beat_template *model, const int16_t *
     return (vk_template_fit){model, correlation(model->slopes, window + best_shift), best_shift};
 }
 
-static void differentiate(const int16_t *slopes, int16_t *detail) {
-    for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) detail[i] = (int16_t)(slopes[i] - slopes[i ? i - 1 : 0]);
+static void differentiate(const int16_t *slopes, int16_t *restrict detail) {
+    for (size_t i = 1; i < VK_TEMPLATE_LENGTH; i++) detail[i] = (int16_t)(slopes[i] - slopes[i - 1]);
+    detail[0] = 0;
 }
 
 int32_t vk_template_match_detail(const vk_template_fit *fit, const int16_t *window) {

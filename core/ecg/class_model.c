@@ -7,7 +7,7 @@ enum { MOST_INPUTS = (VK_EVIDENCE_FEATURES + 7) / 8 * 8 };
 /* No one feature may outvote the rest, however far it lies from those that were fitted on. */
 static const float LARGEST_INPUT = 3 * VK_NETWORK_ONE;
 
-static void run(const vk_class_model *model, const float *features, size_t feature_count, int16_t *scores,
+VK_WIDE static void run(const vk_class_model *model, const float *features, size_t feature_count, int16_t *scores,
                 size_t score_count) {
     int16_t inputs[MOST_INPUTS] = {0}, hidden[VK_NETWORK_WIDEST];
     for (size_t i = 0; i < feature_count; i++) {

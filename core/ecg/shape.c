@@ -47,12 +47,11 @@ void vk_excerpt_find_centre(vk_excerpt *excerpt) {
 VK_WIDE float vk_excerpt_align(const vk_excerpt *excerpt, const vk_shape *model, float *distance) {
     enum { SHIFTS = 2 * ALIGN_REACH + 1 };
     const float *first = &excerpt->samples[excerpt->centre - ALIGN_REACH - QRS_BEFORE];
-    float products[SHIFTS];
-    float fraction = 0, product = -INFINITY;
+    float products[VK_SLIDES], fraction = 0, product = -INFINITY;
+    vk_inner_sliding(first, model->qrs, VK_SHAPE_QRS, products, SHIFTS);
     int best = 0;
     for (int shift = 0; shift < SHIFTS; shift++) {
-        products[shift] = vk_inner(first + shift, model->qrs, VK_SHAPE_QRS);
-        best += (shift - best) * (products[shift] > product);
+        best = products[shift] > product ? shift : best;
         product = vk_maxf(products[shift], product);
     }
     if (best > 0 && best < SHIFTS - 1) { /* The top of the parabola through the best and its neighbours. */
@@ -104,7 +103,7 @@ VK_WIDE float vk_excerpt_noise(const vk_excerpt *excerpt) {
     return rms(bends, 2 * SIDE);
 }
 
-vk_shape_size vk_shape_measure(const vk_shape *shape) {
+VK_WIDE vk_shape_size vk_shape_measure(const vk_shape *shape) {
     float slopes[VK_SHAPE_QRS], energies[VK_SHAPE_QRS], offsets[VK_SHAPE_QRS];
     for (int i = 0; i < VK_LANES; i++) slopes[i] = shape->qrs[i] - shape->qrs[i ? i - 1 : 0];
     for (int i = VK_LANES; i < VK_SHAPE_QRS; i++) slopes[i] = shape->qrs[i] - shape->qrs[i - 1];

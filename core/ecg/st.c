@@ -6,6 +6,7 @@
 
 #include "core/dsp/maths.h"
 #include "core/dsp/order.h"
+#include "core/dsp/wide.h"
 
 enum {
     BIN_MS = 20,
@@ -134,7 +135,7 @@ static int flat_point(const float *shape, float flat, int step, int last) {
     return best;
 }
 
-static void measure_beat(vk_st *st, int64_t time_us) {
+VK_WIDE static void measure_beat(vk_st *st, int64_t time_us) {
     while (time_us >= (st->window + 1) * WINDOW_US) end_window(st);
     float points[VK_ST_POINTS], steepest = 0;
     if (!read_beat(st, time_us, points) || time_us < st->window * WINDOW_US) return;
@@ -162,35 +163,52 @@ void vk_st_beat(vk_st *st, int64_t time_us) {
     measure_waiting_beat(st);
 }
 
-static void end_bin(vk_st *st, float level_uv) {
+/* The count of bins at which a beat can be measured or the window ends. */
+static int64_t next_due(const vk_st *st) {
+    const int64_t window_ends = (st->window + 1) * (WINDOW_US / BIN_US) + VK_ST_LATEST_BEAT_MS / BIN_MS + 1;
+    const int64_t beat_ends = st->waiting_us == NO_BEAT ? INT64_MAX : first_point_us(st->waiting_us) / BIN_US + BEAT_BINS;
+    return beat_ends < window_ends ? beat_ends : window_ends;
+}
+
+static uint16_t bin_of(float level_uv) {
     const uint16_t level = (uint16_t)(fabsf(level_uv) < 1e9f ? (int32_t)level_uv : 0);
-    st->bins[(uint64_t)st->bin_count++ % VK_ST_BINS] = st->spoilt ? NO_BIN : level == NO_BIN ? 1 : level;
-    st->spoilt = false;
-    measure_waiting_beat(st);
-    if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000)) end_window(st);
+    return level == NO_BIN ? 1 : level;
+}
+
+/* Fills bins until there are `due`, and returns how many samples that took. */
+static size_t fill_bins(vk_st *st, const int32_t *samples, size_t count, int64_t due) {
+    const uint32_t rate = st->config.rate_millihertz;
+    const int32_t *next = samples, *const end = samples + count;
+    size_t place = (size_t)(st->bin_count % VK_ST_BINS);
+    uint32_t phase = st->phase, summed = st->summed;
+    int64_t sum = st->sum, bin_count = st->bin_count;
+    int32_t lowest = st->spoilt ? VK_MISSING : 0;
+    do {
+        const uint32_t needed = (rate - phase - 1) / BIN_RATE_MILLIHERTZ + 1;
+        const uint32_t taken = needed < (size_t)(end - next) ? needed : (uint32_t)(end - next);
+        for (uint32_t i = 0; i < taken; i++) sum += next[i], lowest = vk_min(lowest, next[i]);
+        next += taken;
+        summed += taken;
+        phase += taken * BIN_RATE_MILLIHERTZ;
+        if (taken < needed) break;
+        st->bins[place] = lowest == VK_MISSING ? NO_BIN : bin_of((float)sum * (st->config.count_uv / (float)summed));
+        place = place + 1 < VK_ST_BINS ? place + 1 : 0;
+        phase -= rate;
+        sum = summed = 0, lowest = 0;
+    } while (++bin_count < due);
+    st->spoilt = lowest == VK_MISSING;
+    st->phase = phase, st->summed = summed, st->sum = sum, st->bin_count = bin_count;
+    return (size_t)(next - samples);
 }
 
 void vk_st_push(vk_st *st, const int32_t *samples, size_t count) {
-    const uint32_t rate = st->config.rate_millihertz;
-    uint32_t phase = st->phase, summed = st->summed;
-    int64_t sum = st->sum;
-    int32_t lowest = 0;
-    for (size_t n = 0; n < count; n++) {
-        lowest = vk_min(lowest, samples[n]);
-        sum += samples[n];
-        summed++;
-        phase += BIN_RATE_MILLIHERTZ;
-        if (phase < rate) continue;
-        st->spoilt |= lowest == VK_MISSING;
-        lowest = 0;
-        end_bin(st, (float)sum * (st->config.count_uv / (float)summed));
-        phase -= rate;
-        sum = summed = 0;
+    while (count > 0) {
+        const size_t taken = fill_bins(st, samples, count, next_due(st));
+        samples += taken;
+        count -= taken;
+        measure_waiting_beat(st);
+        if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000)) end_window(st);
     }
-    st->spoilt |= lowest == VK_MISSING;
-    st->phase = phase;
-    st->summed = summed;
-    st->sum = sum;
 }
 
 void vk_st_flush(vk_st *st) {

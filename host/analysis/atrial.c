@@ -2,9 +2,12 @@
 
 #include <math.h>
 
+#include <vitalkit/beats.h>
+
 #include "core/dsp/likeness.h"
 #include "core/dsp/maths.h"
 #include "core/dsp/order.h"
+#include "core/dsp/wide.h"
 
 enum {
     POINTS = 24,                      /* Before the QRS: room for a PR interval of 240 ms. */
@@ -15,7 +18,7 @@ enum {
     SLOPES = POINTS - SLOPE_SPAN,
     FEWEST_BEATS = 4,
     MOST_BEATS = 128,
-    PIECE = 256
+    MOST_SAMPLES = (SLICES + 1) * VK_BEATS_HIGHEST_RATE_HZ / 100
 };
 static const double SLICE_S = 0.01;
 static const float USUAL_ONSET_S = -0.05f, LATEST_ONSET_S = -0.035f;
@@ -29,23 +32,18 @@ typedef struct {
 /* The running integral of the samples at the edges of the slices. False where one is missing. */
 static bool integrate(const vk_results *results, double start_s, float integrals[SLICES + 1]) {
     const double first = vk_channel_sample(results->lead, start_s) + 0.5, step = SLICE_S * results->lead->rate_hz;
-    const int64_t origin = (int64_t)floor(first);
-    const int64_t needed = (int64_t)(first - (double)origin + SLICES * step) + 2;
-    int32_t samples[PIECE];
-    int64_t at = -1, sum = 0, level = 0, sample = 0;
+    const double origin = floor(first);
+    const size_t count = (size_t)(first - origin + SLICES * step) + 1;
+    int32_t samples[MOST_SAMPLES], lowest = 0;
+    int64_t sums[MOST_SAMPLES], sum = 0;
+    vk_recording_read(results->recording, results->lead, (int64_t)origin, count, samples);
+    for (size_t n = 0; n < count; n++) lowest = vk_min(lowest, samples[n]);
+    if (lowest == VK_MISSING) return false;
+    for (size_t n = 0; n < count; n++) sums[n] = sum, sum += (int64_t)samples[n] - samples[0];
     for (int edge = 0; edge <= SLICES; edge++) {
-        const double place = first - (double)origin + edge * step;
-        while (at < (int64_t)place) {
-            if (++at % PIECE == 0) {
-                const size_t count = needed - at < PIECE ? (size_t)(needed - at) : PIECE;
-                vk_recording_read(results->recording, results->lead, origin + at, count, samples);
-            }
-            if (samples[at % PIECE] == VK_MISSING) return false;
-            if (at == 0) level = samples[0];
-            sum += sample;
-            sample = samples[at % PIECE] - level;
-        }
-        integrals[edge] = (float)((double)sum + (double)sample * (place - (double)at));
+        const double place = first - origin + edge * step;
+        const int at = (int)place;
+        integrals[edge] = (float)((double)sums[at] + ((double)samples[at] - samples[0]) * (place - at));
     }
     return true;
 }
@@ -163,7 +161,7 @@ static void measure_sizes(const stretch *stretches, size_t count, float *measure
     measures[VK_ATRIAL_ROUGHNESS] = vk_median(roughnesses, count);
 }
 
-bool vk_measure_atria(const vk_results *results, size_t first, size_t count, float measures[VK_ATRIAL_MEASURES]) {
+VK_WIDE bool vk_measure_atria(const vk_results *results, size_t first, size_t count, float measures[VK_ATRIAL_MEASURES]) {
     stretch stretches[MOST_BEATS];
     float interval_s = NAN, noise = 0;
     if (count > MOST_BEATS) count = MOST_BEATS;

@@ -2,12 +2,13 @@
 #include <math.h>
 #include <stdint.h>
 
+#include "core/dsp/wide.h"
 #include "host/analysis/variability/measures.h"
 
 static const double TOLERANCE_SD = 0.2;
 static const double LEAST_VARIATION_MS = 0.01; /* Less is the rounding of a rhythm that is paced or made up. */
 
-double vk_sample_entropy(const vk_hrv_window *window) {
+VK_WIDE double vk_sample_entropy(const vk_hrv_window *window) {
     const float *values = window->interval_ms;
     const size_t count = window->count;
     double mean = 0, squares = 0, twos = 0, threes = 0;

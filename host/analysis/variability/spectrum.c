@@ -1,6 +1,7 @@
 /* The spectrum of a window: a spline through its intervals, sampled evenly, less its trend, under a Hann window. */
 #include <math.h>
 
+#include "core/dsp/wide.h"
 #include "host/analysis/variability/measures.h"
 
 /* The second derivatives of the natural cubic spline. */
@@ -88,7 +89,7 @@ static size_t reversed(size_t bin) {
     return place;
 }
 
-void vk_hrv_add_spectrum(vk_hrv_spectrum *spectrum, const vk_hrv_window *window) {
+VK_WIDE void vk_hrv_add_spectrum(vk_hrv_spectrum *spectrum, const vk_hrv_window *window) {
     if (spectrum->cosine[1] == 0) make_turns(spectrum);
     for (size_t n = 0; n < VK_HRV_POINTS; n++) spectrum->real[n] = spectrum->imaginary[n] = 0;
     fit_spline(spectrum, window);
