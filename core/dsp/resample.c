@@ -114,9 +114,9 @@ VK_ONLY_WIDE static bool add_up(const int32_t *samples, size_t count, int32_t *t
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 4));
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 8));
         const __m256i halves = _mm256_shuffle_epi32(sums, 0xFF);
-        sums = _mm256_add_epi32(_mm256_add_epi32(sums, _mm256_permute2x128_si256(halves, halves, 0x08)), before);
-        before = _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(WIDE_SAMPLES - 1));
-        _mm256_storeu_si256((void *)(totals + 1 + i), sums);
+        sums = _mm256_add_epi32(sums, _mm256_permute2x128_si256(halves, halves, 0x08));
+        _mm256_storeu_si256((void *)(totals + 1 + i), _mm256_add_epi32(sums, before));
+        before = _mm256_add_epi32(before, _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(WIDE_SAMPLES - 1)));
     }
     return _mm256_testz_si256(bits, _mm256_set1_epi32(~VK_RESAMPLE_LIMIT));
 }

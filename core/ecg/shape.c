@@ -103,7 +103,7 @@ VK_WIDE float vk_excerpt_noise(const vk_excerpt *excerpt) {
     return rms(bends, 2 * SIDE);
 }
 
-VK_WIDE vk_shape_size vk_shape_measure(const vk_shape *shape) {
+vk_shape_size vk_shape_measure(const vk_shape *shape) {
     float slopes[VK_SHAPE_QRS], energies[VK_SHAPE_QRS], offsets[VK_SHAPE_QRS];
     for (int i = 0; i < VK_LANES; i++) slopes[i] = shape->qrs[i] - shape->qrs[i ? i - 1 : 0];
     for (int i = VK_LANES; i < VK_SHAPE_QRS; i++) slopes[i] = shape->qrs[i] - shape->qrs[i - 1];

@@ -37,11 +37,13 @@ static void reverse(int32_t *samples, size_t count) {
     }
 }
 
-/* The filter needs time to settle, so the first seconds of signal are filtered backwards, from later on. */
-static double remove_mains(int32_t *samples, size_t count, uint32_t rate_millihertz) {
+/* The filter needs time to settle, so the first seconds of signal are filtered backwards, from later on, unless they
+ * are only the run-up to what is wanted. */
+static double remove_mains(int32_t *samples, size_t count, size_t run_up, uint32_t rate_millihertz) {
+    const int32_t *wanted = samples + run_up;
     for (; count && samples[0] == VK_MISSING; count--) samples++;
     const size_t settling = (size_t)((uint64_t)rate_millihertz * VK_MAINS_SETTLES_MS / 1000000);
-    const size_t opening = count < 2 * settling ? count : 2 * settling;
+    const size_t opening = wanted - samples >= (ptrdiff_t)settling ? 0 : count < 2 * settling ? count : 2 * settling;
     int32_t *backwards = memcpy(vk_allocate(opening + 1, sizeof *samples), samples, opening * sizeof *samples);
     vk_mains mains;
     vk_mains_init(&mains, rate_millihertz);
@@ -82,7 +84,7 @@ vk_trace vk_trace_read(vk_recording *recording, const vk_channel *channel, doubl
     vk_recording_read(recording, channel, first - (int64_t)delay, padded, samples);
     refine(samples, padded, parts);
     if (delay) {
-        trace.mains_hz = remove_mains(samples, padded, rate_millihertz) / (channel->rate_hz * trace.step_s);
+        trace.mains_hz = remove_mains(samples, padded, delay, rate_millihertz) / (channel->rate_hz * trace.step_s);
         remove_baseline(samples, padded, rate_millihertz);
     }
     const float step = (float)((trace.in_mv ? count_uv / 1000 : 1) / parts);
