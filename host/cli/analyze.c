@@ -25,7 +25,9 @@ static bool parse_cuff(const char *text, vk_cuff *cuff) {
 
 static int analyse(const vk_call *call, const vk_analysis_options *options) {
     vk_recording recording;
-    int status = vk_call_open(call, &recording);
+    vk_call opening = *call;
+    opening.input.rereads = true;
+    int status = vk_call_open(&opening, &recording);
     if (status != VK_EXIT_DONE) return status;
     vk_results results;
     vk_analyse(&results, &recording, options);

@@ -82,7 +82,9 @@ bool vk_entry_make_failed(const vk_cohort *cohort, const vk_member *member, cons
 bool vk_entry_make(const vk_cohort *cohort, const vk_member *member, vk_error *error) {
     vk_recording recording;
     vk_error unread;
-    if (!vk_recording_open(&recording, member->path, &cohort->input, &unread))
+    vk_open_options input = cohort->input;
+    input.rereads = true;
+    if (!vk_recording_open(&recording, member->path, &input, &unread))
         return vk_entry_make_failed(cohort, member, unread.text, error);
     vk_results results;
     vk_analyse(&results, &recording, &cohort->analysis);

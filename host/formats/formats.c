@@ -19,6 +19,7 @@
 #include "host/formats/vkr.h"
 #include "host/formats/wfdb/wfdb.h"
 #include "host/formats/zip.h"
+#include "host/recording/cache.h"
 #include "host/recording/choose.h"
 
 enum { HEAD_BYTES = 64 << 10 };
@@ -129,6 +130,7 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
     if (format->open(recording, path, options, error) && has_chosen_record(recording, options, error) &&
         measure(recording, error) && vk_recording_choose(recording, options->channels, error)) {
         vk_recording_sort_marks(recording);
+        if (options->rereads && format == &vk_vkr_format) vk_recording_cache(recording);
         if (!options->identify) forget_identity(recording);
         return true;
     }

@@ -1,0 +1,10 @@
+/* Keeps the samples that a slow reader has decoded, in a spool, for work that reads them again and again. */
+#ifndef VK_HOST_CACHE_H
+#define VK_HOST_CACHE_H
+
+#include "host/recording/recording.h"
+
+/* It keeps at most 1 GiB. Where the spool's temporary file fails, it gives that back and the reader decodes anew. */
+void vk_recording_cache(vk_recording *recording);
+
+#endif
