@@ -46,7 +46,7 @@ static void hidden_layer(const int8_t *weights, const int16_t *biases, const int
 }
 
 void vk_network_scores(const vk_network *network, const int16_t *inputs, int16_t *hidden, int16_t *scores,
-                               size_t count) {
+                       size_t count) {
     const size_t input_count = network->widths[0], first_count = network->widths[1], last_count = network->widths[2];
     const int8_t *weights = network->weights;
     int16_t first[VK_NETWORK_WIDEST];

@@ -107,9 +107,10 @@ VK_ONLY_WIDE static bool add_up(const int32_t *samples, size_t count, int32_t *t
     __m256i before = _mm256_setzero_si256(), bits = before;
     totals[0] = 0;
     for (size_t i = 0; i < count; i += WIDE_SAMPLES) {
-        __m256i sums = i + WIDE_SAMPLES <= count
-                           ? _mm256_loadu_si256((const void *)(samples + i))
-                           : _mm256_maskload_epi32(samples + i, _mm256_cmpgt_epi32(left, _mm256_set1_epi32((int32_t)i)));
+        __m256i sums =
+            i + WIDE_SAMPLES <= count
+                ? _mm256_loadu_si256((const void *)(samples + i))
+                : _mm256_maskload_epi32(samples + i, _mm256_cmpgt_epi32(left, _mm256_set1_epi32((int32_t)i)));
         bits |= _mm256_add_epi32(sums, _mm256_set1_epi32((VK_RESAMPLE_LIMIT + 1) / 2));
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 4));
         sums = _mm256_add_epi32(sums, _mm256_slli_si256(sums, 8));
@@ -144,11 +145,13 @@ VK_ONLY_WIDE static size_t average_wide(vk_resampler *r, const int32_t **samples
     const __m256i shifts = _mm256_set1_epi64x(r->shift), high_halves = _mm256_setr_epi32(1, 3, 5, 7, 0, 0, 0, 0);
     for (int32_t i = 0; i < made; i += WIDE_OUTPUTS) {
         const __m256i pairs = _mm256_i64gather_epi64((const void *)totals, ends, sizeof *totals);
-        const __m256i upto = _mm256_srli_epi64(pairs, 32), parts = _mm256_mul_epi32(_mm256_sub_epi32(upto, pairs), rooms);
+        const __m256i upto = _mm256_srli_epi64(pairs, 32),
+                      parts = _mm256_mul_epi32(_mm256_sub_epi32(upto, pairs), rooms);
         const __m256i sums = _mm256_mul_epi32(_mm256_sub_epi32(upto, lanes_before(upto, &last_totals)), tos) + parts -
                              lanes_before(parts, &last_parts);
         const __m256i means = _mm256_mul_epi32(_mm256_srlv_epi64(sums, shifts), reciprocals) + INT32_MAX;
-        _mm_storeu_si128((void *)(outputs + i), _mm256_castsi256_si128(_mm256_permutevar8x32_epi32(means, high_halves)));
+        _mm_storeu_si128((void *)(outputs + i),
+                         _mm256_castsi256_si128(_mm256_permutevar8x32_epi32(means, high_halves)));
         const __m256i further = rooms + rest > 0;
         rooms += rest - (further & tos);
         ends += whole - further;
@@ -169,8 +172,7 @@ static bool are_plain(const int32_t *samples, size_t span) {
     return bits <= VK_RESAMPLE_LIMIT;
 }
 
-size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride,
-                           int32_t *outputs) {
+size_t vk_resample(vk_resampler *resampler, const int32_t *samples, size_t count, size_t stride, int32_t *outputs) {
     if (count == 0) return 0;
     if (!resampler->started) {
         /* The first sample also stands for the time before it that the first output covers. */

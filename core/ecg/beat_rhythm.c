@@ -9,8 +9,8 @@ enum {
     LONGEST_INTERVAL = VK_TRACE_MS(3000),
     ASSUMED_INTERVAL = VK_TRACE_MS(800), /* Until one has been seen. */
     MEDIAN_ROOM = VK_HAS_VECTORS ? 16 : VK_RHYTHM_INTERVALS,
-    BEYOND_DOUBT = 10 * VK_ONE,          /* No rhythm could overrule such a score. */
-    STRONGEST_DENIAL = -5 * VK_ONE       /* A beat can be all but invisible in one good lead. */
+    BEYOND_DOUBT = 10 * VK_ONE,    /* No rhythm could overrule such a score. */
+    STRONGEST_DENIAL = -5 * VK_ONE /* A beat can be all but invisible in one good lead. */
 };
 
 /* A tick is shorter than SAME_COMPLEX, so a vote belongs to the newest candidate or comes after it. */

@@ -78,8 +78,8 @@ static bool is_near(int32_t sample, int32_t rail) {
 /* Samples beyond a rail do not count: then the range was stated wrongly. */
 static bool is_railed(const vk_beat_trace *trace) {
     int32_t railed = 0;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++)
-        railed += is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
+    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) railed +=
+        is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
     return railed >= FEWEST_RAILED;
 }
 
@@ -145,7 +145,8 @@ VK_WIDE void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
 static size_t sharpest_of(const int32_t *bends) {
     int32_t sharpest = 0, first = HALF_TICK;
     VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) sharpest = vk_max(sharpest, bends[i]);
-    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) first = vk_min(first, i + (bends[i] < sharpest ? HALF_TICK : 0));
+    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) first =
+        vk_min(first, i + (bends[i] < sharpest ? HALF_TICK : 0));
     return (size_t)first;
 }
 
@@ -161,8 +162,8 @@ VK_WIDE size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, i
     for (size_t first = PEAK_REACH; first < PEAK_REACH + VK_TICK; first += HALF_TICK) {
         const size_t best = first + sharpest_of(bends + first);
         int32_t beaten = vk_level((uint32_t)bends[best]) < lowest_level;
-        VK_AS_VECTOR for (size_t i = 0; i < PEAK_REACH; i++)
-            beaten |= (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
+        VK_AS_VECTOR for (size_t i = 0; i < PEAK_REACH; i++) beaten |=
+            (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
         peaks[count] = start + (uint32_t)(best - PEAK_REACH);
         count += !beaten;
     }

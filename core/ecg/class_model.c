@@ -8,7 +8,7 @@ enum { MOST_INPUTS = (VK_EVIDENCE_FEATURES + 7) / 8 * 8 };
 static const float LARGEST_INPUT = 3 * VK_NETWORK_ONE;
 
 VK_WIDE static void run(const vk_class_model *model, const float *features, size_t feature_count, int16_t *scores,
-                size_t score_count) {
+                        size_t score_count) {
     int16_t inputs[MOST_INPUTS] = {0}, hidden[VK_NETWORK_WIDEST];
     for (size_t i = 0; i < feature_count; i++) {
         const float input = (features[i] - model->centres[i]) * model->gains[i];

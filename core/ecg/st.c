@@ -166,7 +166,8 @@ void vk_st_beat(vk_st *st, int64_t time_us) {
 /* The count of bins at which a beat can be measured or the window ends. */
 static int64_t next_due(const vk_st *st) {
     const int64_t window_ends = (st->window + 1) * (WINDOW_US / BIN_US) + VK_ST_LATEST_BEAT_MS / BIN_MS + 1;
-    const int64_t beat_ends = st->waiting_us == NO_BEAT ? INT64_MAX : first_point_us(st->waiting_us) / BIN_US + BEAT_BINS;
+    const int64_t beat_ends =
+        st->waiting_us == NO_BEAT ? INT64_MAX : first_point_us(st->waiting_us) / BIN_US + BEAT_BINS;
     return beat_ends < window_ends ? beat_ends : window_ends;
 }
 
@@ -207,7 +208,8 @@ void vk_st_push(vk_st *st, const int32_t *samples, size_t count) {
         samples += taken;
         count -= taken;
         measure_waiting_beat(st);
-        if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000)) end_window(st);
+        if (st->bin_count * BIN_US > (st->window + 1) * WINDOW_US + VK_ST_LATEST_BEAT_MS * INT64_C(1000))
+            end_window(st);
     }
 }
 

@@ -39,7 +39,8 @@ static void on_value(void *user, float log_interval, bool measured) {
     if (measured) apnea->minutes[0].measured++;
     if (!vk_apnea_describe(&apnea->history, log_interval, inputs)) return;
     for (int i = 0; i < VK_APNEA_NETWORKS; i++) {
-        const vk_recurrent_odds odds = vk_recurrent_step(&vk_apnea_networks[i], VK_RECURRENT_UNITS, apnea->units[i], inputs);
+        const vk_recurrent_odds odds =
+            vk_recurrent_step(&vk_apnea_networks[i], VK_RECURRENT_UNITS, apnea->units[i], inputs);
         apnea->minutes[0].odds += odds.newest;
         apnea->lagged_odds += odds.lagged;
     }

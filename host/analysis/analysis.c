@@ -91,7 +91,6 @@ void vk_analyse(vk_results *results, vk_recording *recording, const vk_analysis_
     }
     vk_progress_stage("", 0, 0);
     complete_figures(results);
-    if (results->episode_count == 0) return;
     vk_sort_episodes(results->episodes, results->episode_count);
     mark_motion(results);
 }

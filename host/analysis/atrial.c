@@ -161,7 +161,8 @@ static void measure_sizes(const stretch *stretches, size_t count, float *measure
     measures[VK_ATRIAL_ROUGHNESS] = vk_median(roughnesses, count);
 }
 
-VK_WIDE bool vk_measure_atria(const vk_results *results, size_t first, size_t count, float measures[VK_ATRIAL_MEASURES]) {
+VK_WIDE bool vk_measure_atria(const vk_results *results, size_t first, size_t count,
+                              float measures[VK_ATRIAL_MEASURES]) {
     stretch stretches[MOST_BEATS];
     float interval_s = NAN, noise = 0;
     if (count > MOST_BEATS) count = MOST_BEATS;

@@ -34,7 +34,8 @@ typedef struct {
 static void add_stored_cuffs(vk_results *results) {
     static const char prefix[] = "cuff ";
     const vk_recording *recording = results->recording;
-    for (const vk_mark *mark = recording->marks; mark < recording->marks + recording->mark_count; mark++) {
+    for (size_t i = 0; i < recording->mark_count; i++) {
+        const vk_mark *mark = &recording->marks[i];
         if (mark->kind != VK_MARK_NOTE || strncmp(mark->text, prefix, strlen(prefix)) != 0) continue;
         char *end;
         vk_cuff cuff = {mark->start_s, strtod(mark->text + strlen(prefix), &end), 0};

@@ -8,6 +8,12 @@
 
 void vk_results_init(vk_results *results, vk_recording *recording, double step_s) {
     *results = (vk_results){.recording = recording, .step_s = step_s};
+    /* Not NULL even while empty: C gives NULL + 0, the end of such a list, no meaning. */
+    results->cuffs = vk_allocate(0, sizeof *results->cuffs);
+    results->beats = vk_allocate(0, sizeof *results->beats);
+    results->pulses = vk_allocate(0, sizeof *results->pulses);
+    results->breaths = vk_allocate(0, sizeof *results->breaths);
+    results->episodes = vk_allocate(0, sizeof *results->episodes);
     results->row_count = (size_t)fmax(1, round(recording->duration_s / step_s));
 }
 

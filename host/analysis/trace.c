@@ -38,9 +38,9 @@ static void reverse(int32_t *samples, size_t count) {
 }
 
 /* The filter needs time to settle, so the first seconds of signal are filtered backwards, from later on, unless they
- * are only the run-up to what is wanted. */
-static double remove_mains(int32_t *samples, size_t count, size_t run_up, uint32_t rate_millihertz) {
-    const int32_t *wanted = samples + run_up;
+ * lie in the margin on either side of what is wanted. */
+static double remove_mains(int32_t *samples, size_t count, size_t margin, uint32_t rate_millihertz) {
+    const int32_t *wanted = samples + margin;
     for (; count && samples[0] == VK_MISSING; count--) samples++;
     const size_t settling = (size_t)((uint64_t)rate_millihertz * VK_MAINS_SETTLES_MS / 1000000);
     const size_t opening = wanted - samples >= (ptrdiff_t)settling ? 0 : count < 2 * settling ? count : 2 * settling;
@@ -54,7 +54,9 @@ static double remove_mains(int32_t *samples, size_t count, size_t run_up, uint32
     vk_mains_init(&mains, rate_millihertz);
     vk_mains_filter(&mains, samples, count / 2);
     const double found_hz = vk_mains_frequency_hz(&mains);
-    vk_mains_filter(&mains, samples + count / 2, count - count / 2);
+    const size_t run_out = count / 2 < margin ? count / 2 : margin;
+    vk_mains_filter(&mains, samples + count / 2, count - count / 2 - run_out);
+    if (vk_mains_frequency_hz(&mains) > 0) vk_mains_filter(&mains, samples + count - run_out, run_out);
     memcpy(samples, backwards, opening / 2 * sizeof *samples);
     free(backwards);
     return found_hz;

@@ -12,7 +12,7 @@ typedef struct {
     const char *dates; /* "dmy" or "mdy" */
     size_t record;     /* From 1, in a file that holds several. */
     bool identify;     /* Keep the facts "name" and "birth_date". */
-    bool rereads;  /* The caller will go through the samples many times. */
+    bool rereads;      /* The caller will go through the samples many times. */
 } vk_open_options;
 
 /* Fails where they are wrong whatever the file. */

@@ -109,7 +109,8 @@ static bool read_member(vk_recording *recording, const vk_input *input, const me
                        "%s: %s in it is encrypted, over %d MB, or packed in a rare way; unpack it, and name that file",
                        input->path, entry->name, MOST_MEMBER_BYTES >> 20);
     uint8_t *bytes = vk_allocate((size_t)entry->size, 1);
-    vk_input inner = {vk_format_text("%s: %s", input->path, entry->name), vk_temporary_file(), (int64_t)entry->size, NULL};
+    vk_input inner = {vk_format_text("%s: %s", input->path, entry->name), vk_temporary_file(), (int64_t)entry->size,
+                      NULL};
     bool read = unpack(input, entry, bytes, error) &&
                 ((inner.descriptor >= 0 && write(inner.descriptor, bytes, (size_t)entry->size) == inner.size) ||
                  vk_fail(error, "%s: unpacking needs a temporary file; make room, or set TMPDIR to another folder",

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "core/dsp/order.h"
+#include "host/analysis/medians.h"
 #include "host/analysis/trace.h"
 #include "host/analysis/waves.h"
 #include "host/analysis/waves/parts.h"
@@ -90,14 +91,13 @@ static void add_qtc_trend(vk_results *results) {
     }
 }
 
-/* Puts one beat, against the level before its QRS, into its column of the table. */
-static void cut_beat(const vk_trace *trace, double onset_s, double typical_onset_s, float *column, size_t columns) {
+/* Puts one beat, against the level before its QRS, into its row of the table. */
+static void cut_beat(const vk_trace *trace, double onset_s, double typical_onset_s, float *row) {
     double level = 0;
     const int levels = (int)lround((LEVEL_TO_S - LEVEL_FROM_S) / STEP_S) + 1;
     for (int n = 0; n < levels; n++) level += vk_trace_at(trace, onset_s + LEVEL_FROM_S + n * STEP_S);
     for (size_t n = 0; n < POINTS; n++)
-        column[n * columns] =
-            vk_trace_at(trace, onset_s - typical_onset_s + FIRST_S + (double)n * STEP_S) - (float)(level / levels);
+        row[n] = vk_trace_at(trace, onset_s - typical_onset_s + FIRST_S + (double)n * STEP_S) - (float)(level / levels);
 }
 
 static void add_median_beat(vk_results *results, const vk_channel *lead, const selection *chosen, float onset_s) {
@@ -112,12 +112,11 @@ static void add_median_beat(vk_results *results, const vk_channel *lead, const s
             vk_trace_free(&trace);
             trace = vk_trace_read(recording, lead, start_s, start_s + POINTS * STEP_S);
         }
-        cut_beat(&trace, own_onset_s, onset_s, table + b, chosen->count);
+        cut_beat(&trace, own_onset_s, onset_s, table + b * POINTS);
     }
     char *name = vk_format_text(VK_MEDIAN_BEAT "%s", lead->name);
     float *median = vk_results_add_series(results, name, POINTS, FIRST_S, STEP_S);
-    for (size_t n = 0; n < POINTS; n++)
-        median[n] = known_median(table + n * chosen->count, chosen->count, FEWEST_BEATS);
+    vk_column_medians(table, chosen->count, POINTS, FEWEST_BEATS, median);
     free(name);
     free(table);
     vk_trace_free(&trace);

@@ -4,11 +4,13 @@
 
 #include "core/dsp/maths.h"
 #include "core/dsp/order.h"
+#include "host/analysis/medians.h"
 
 /* In samples of 4 ms. */
 enum {
     LEVEL_FROM = VK_WAVE_PEAK - 25,
     LEVEL_COUNT = 10,
+    LEVEL_MIDDLE = LEVEL_FROM + LEVEL_COUNT / 2,
     QRS_REACH = 24,
     P_SKIRT = 5,
     T_BEFORE_END = 44,
@@ -34,22 +36,19 @@ void vk_wave_model_seed(vk_wave_model *model, const float *beat) {
     vk_pattern_make(&model->qrs, beat, VK_WAVE_PEAK - QRS_REACH, VK_WAVE_PEAK + QRS_REACH);
 }
 
-/* Going outwards from the peak, so that where no beat has a sample the last one stands. */
+/* Where no beat has a sample, the next one towards the peak stands. */
 static void take_median(const vk_wave_beat *beats, size_t count, float *median) {
-    float levels[VK_MODEL_MOST_BEATS], values[VK_MODEL_MOST_BEATS];
-    for (size_t b = 0; b < count; b++) levels[b] = vk_wave_level(beats[b].samples);
-    for (int step = -1; step <= 1; step += 2) {
-        float last = 0;
-        for (int n = VK_WAVE_PEAK; n >= 0 && n < VK_WAVE_LENGTH; n += step) {
-            const int from_level = n - LEVEL_FROM - LEVEL_COUNT / 2;
-            size_t present = 0;
-            for (size_t b = 0; b < count; b++) {
-                values[present] = beats[b].samples[n] - levels[b] - beats[b].tilt * (float)from_level;
-                if (!isnan(values[present])) present++;
-            }
-            median[n] = last = present ? vk_median(values, present) : last;
-        }
+    float table[VK_MODEL_MOST_BEATS * VK_WAVE_LENGTH], *cell = table;
+    for (const vk_wave_beat *beat = beats; beat < beats + count; beat++) {
+        const float level = vk_wave_level(beat->samples);
+        for (int n = 0; n < VK_WAVE_LENGTH; n++)
+            *cell++ = beat->samples[n] - level - beat->tilt * (float)(n - LEVEL_MIDDLE);
     }
+    vk_column_medians(table, count, VK_WAVE_LENGTH, 1, median);
+    if (isnan(median[VK_WAVE_PEAK])) median[VK_WAVE_PEAK] = 0;
+    for (int step = -1; step <= 1; step += 2)
+        for (int n = VK_WAVE_PEAK; n >= 0 && n < VK_WAVE_LENGTH; n += step)
+            if (isnan(median[n])) median[n] = median[n - step];
 }
 
 /* A wave has both of its marks or neither, and waves come in their order. */

@@ -208,7 +208,8 @@ VK_WIDE static void mark_missing(int32_t *samples, size_t count, int32_t missing
     int32_t lowest = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) lowest = samples[i] < lowest ? samples[i] : lowest;
-    for (size_t i = 0; lowest <= missing && i < count; i++) samples[i] = samples[i] == missing ? VK_MISSING : samples[i];
+    for (size_t i = 0; lowest <= missing && i < count; i++)
+        samples[i] = samples[i] == missing ? VK_MISSING : samples[i];
 }
 
 void vk_segment_read(vk_segment *segment, size_t signal, int64_t first, size_t count, int32_t *samples) {

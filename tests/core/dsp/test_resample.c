@@ -68,11 +68,32 @@ static void pieces_of_the_needed_size_give_the_same_outputs(void **state) {
     }
 }
 
+/* Samples that lie apart take the portable path. */
+static void every_path_gives_the_same_bits(void **state) {
+    (void)state;
+    static int32_t apart[2 * MOST], others[3 * MOST];
+    vk_random random = {2};
+    EACH_RATE for (uint32_t range = 1 << 10; range <= 1 << 26; range <<= 1) {
+        for (size_t i = 0; i < MOST; i++)
+            apart[2 * i] = inputs[i] = (int32_t)vk_random_below(&random, range) - (int32_t)(i / 900 % 2 * range);
+        vk_resampler one, other;
+        vk_resampler_init(&one, *rate, TO_HZ * 1000);
+        other = one;
+        for (size_t taken = 0, count; taken < MOST - 700; taken += count) {
+            count = vk_random_below(&random, vk_random_below(&random, 4) ? 700 : 3);
+            const size_t made = vk_resample(&one, inputs + taken, count, 1, outputs);
+            assert_int_equal(vk_resample(&other, apart + 2 * taken, count, 2, others), made);
+            assert_memory_equal(outputs, others, made * sizeof *outputs);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_slow_sine_keeps_its_size_and_time),
         cmocka_unit_test(a_constant_stays_constant_even_beyond_the_limit),
         cmocka_unit_test(a_lost_sample_is_averaged_around_and_a_gap_stays_a_gap),
+        cmocka_unit_test(every_path_gives_the_same_bits),
         cmocka_unit_test(pieces_of_the_needed_size_give_the_same_outputs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
