@@ -4,17 +4,17 @@
 
 #include <stdint.h> /* Defines __GLIBC__. */
 
-/* VK_HAS_VECTORS guards a shortcut that is not worth its flash on a microcontroller. VK_AS_VECTOR stands before a short
- * loop: left as a loop it becomes a few vector instructions, and unrolled it would not. */
+/* VK_HAS_VECTORS guards a shortcut that is not worth its flash on a microcontroller. VK_VECTOR_FOR is `for` in a short
+ * loop: left as a loop that becomes a few vector instructions, and unrolled it would not. */
 #if defined(__SSE2__) || defined(__aarch64__) || defined(__wasm_simd128__)
 #define VK_HAS_VECTORS 1
 #else
 #define VK_HAS_VECTORS 0
 #endif
 #if VK_HAS_VECTORS && !defined(__clang__)
-#define VK_AS_VECTOR _Pragma("GCC unroll 1")
+#define VK_VECTOR_FOR _Pragma("GCC unroll 1") for
 #else
-#define VK_AS_VECTOR
+#define VK_VECTOR_FOR for
 #endif
 
 /* Compiles a hot function twice, the second time for wider vectors; the loader picks. */

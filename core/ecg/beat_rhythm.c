@@ -152,8 +152,8 @@ static int16_t *describe_future(const vk_beat_rhythm *rhythm, int32_t since, int
 static int16_t median(const int16_t values[MEDIAN_ROOM], int16_t count) {
     int16_t below[MEDIAN_ROOM] = {0}, middle = 0;
     for (int16_t k = 0; k < count; k++)
-        VK_AS_VECTOR for (size_t i = 0; i < MEDIAN_ROOM; i++) below[i] = (int16_t)(below[i] + (values[k] < values[i]));
-    VK_AS_VECTOR for (size_t i = 0; i < MEDIAN_ROOM; i++) {
+        VK_VECTOR_FOR (size_t i = 0; i < MEDIAN_ROOM; i++) below[i] = (int16_t)(below[i] + (values[k] < values[i]));
+    VK_VECTOR_FOR (size_t i = 0; i < MEDIAN_ROOM; i++) {
         const int16_t value = (int16_t)(values[i] * (below[i] <= count / 2));
         middle = value > middle ? value : middle;
     }

@@ -41,7 +41,7 @@ static int16_t *describe_waves(const int16_t *middle, int16_t *input) {
 
 /* To spare the stack, the bends take the place of the slopes that they no longer need. */
 static int16_t *describe_rivals(int16_t *window, int16_t *input) {
-    enum { WIDTH = 2 * HALF_SPAN / RIVALS };
+    enum { WIDTH = 2 * HALF_SPAN / RIVALS, VECTOR = 8 /* Two overlap to cover the width. */ };
     int16_t *bends = window;
     for (int32_t i = 0; i < 2 * HALF_SPAN; i++) {
         const int16_t bend = (int16_t)VK_BEND(window + REACH - HALF_SPAN + i);
@@ -51,8 +51,8 @@ static int16_t *describe_rivals(int16_t *window, int16_t *input) {
     for (size_t rival = 0; rival < RIVALS; rival++) {
         int16_t sharpest = 0;
         const int16_t *own = bends + rival * WIDTH;
-        VK_AS_VECTOR for (size_t i = 0; i < 8; i++) {
-            const int16_t sharper = (int16_t)vk_max(own[i], own[i + WIDTH - 8]);
+        VK_VECTOR_FOR (size_t i = 0; i < VECTOR; i++) {
+            const int16_t sharper = (int16_t)vk_max(own[i], own[i + WIDTH - VECTOR]);
             sharpest = sharper > sharpest ? sharper : sharpest;
         }
         *input++ = vk_held((vk_level((uint32_t)sharpest) - own_level) / 2);

@@ -14,7 +14,7 @@ enum {
 /* Windows stay within 16 VK_ONE, so that even the sum over their differences fits. */
 static int32_t dot(const int16_t *a, const int16_t *b) {
     int32_t sum = 0;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) sum += a[i] * b[i];
+    VK_VECTOR_FOR (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) sum += a[i] * b[i];
     return sum;
 }
 

@@ -39,7 +39,7 @@ void vk_trace_init(vk_beat_trace *trace, const vk_beats_config *config) {
 
 static bool is_whole(const vk_beat_trace *trace) {
     int32_t holes = trace->missing_run | trace->is_off;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) holes |= trace->incoming[i] == VK_MISSING;
+    VK_VECTOR_FOR (size_t i = 0; i < VK_TICK; i++) holes |= trace->incoming[i] == VK_MISSING;
     return !holes;
 }
 
@@ -53,7 +53,10 @@ static void take_steps(vk_beat_trace *trace, int32_t *restrict steps) {
 
 /* Makes the tick's samples continuous with those before, so that no hole leaves a step. Returns how many were lost. */
 static int32_t bridge_holes(vk_beat_trace *trace, int32_t *steps) {
-    if (VK_HAS_VECTORS && is_whole(trace)) return take_steps(trace, steps), 0;
+    if (VK_HAS_VECTORS && is_whole(trace)) {
+        take_steps(trace, steps);
+        return 0;
+    }
     int32_t lost = 0;
     for (size_t i = 0; i < VK_TICK; i++) {
         const int32_t sample = trace->incoming[i];
@@ -78,8 +81,8 @@ static bool is_near(int32_t sample, int32_t rail) {
 /* Samples beyond a rail do not count: then the range was stated wrongly. */
 static bool is_railed(const vk_beat_trace *trace) {
     int32_t railed = 0;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) railed +=
-        is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
+    VK_VECTOR_FOR (size_t i = 0; i < VK_TICK; i++)
+        railed += is_near(trace->incoming[i], trace->lowest) + is_near(trace->incoming[i], trace->highest);
     return railed >= FEWEST_RAILED;
 }
 
@@ -98,7 +101,7 @@ static void judge_stillness(vk_beat_trace *trace, int32_t distance) {
 
 static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost, int32_t beat_level) {
     int32_t moves = 0;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) moves |= steps[i];
+    VK_VECTOR_FOR (size_t i = 0; i < VK_TICK; i++) moves |= steps[i];
     const vk_ecg_quality quality = trace->is_off      ? VK_ECG_LEAD_OFF
                                    : lost > MOST_LOST ? VK_ECG_MISSING
                                    : is_railed(trace) ? VK_ECG_CLIPPED
@@ -118,7 +121,7 @@ static void judge_tick(vk_beat_trace *trace, const int32_t *steps, int32_t lost,
 
 static int32_t sharpest_bend(const int32_t *slopes) {
     int32_t sharpest = 0;
-    VK_AS_VECTOR for (size_t i = 0; i < VK_TICK; i++) sharpest = vk_max(sharpest, abs(VK_BEND(slopes + i)));
+    VK_VECTOR_FOR (size_t i = 0; i < VK_TICK; i++) sharpest = vk_max(sharpest, abs(VK_BEND(slopes + i)));
     return sharpest;
 }
 
@@ -144,9 +147,8 @@ VK_WIDE void vk_trace_advance(vk_beat_trace *trace, int32_t beat_level) {
 
 static size_t sharpest_of(const int32_t *bends) {
     int32_t sharpest = 0, first = HALF_TICK;
-    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) sharpest = vk_max(sharpest, bends[i]);
-    VK_AS_VECTOR for (int32_t i = 0; i < HALF_TICK; i++) first =
-        vk_min(first, i + (bends[i] < sharpest ? HALF_TICK : 0));
+    VK_VECTOR_FOR (int32_t i = 0; i < HALF_TICK; i++) sharpest = vk_max(sharpest, bends[i]);
+    VK_VECTOR_FOR (int32_t i = 0; i < HALF_TICK; i++) first = vk_min(first, i + (bends[i] < sharpest ? HALF_TICK : 0));
     return (size_t)first;
 }
 
@@ -162,8 +164,8 @@ VK_WIDE size_t vk_trace_find_peaks(const vk_beat_trace *trace, uint32_t start, i
     for (size_t first = PEAK_REACH; first < PEAK_REACH + VK_TICK; first += HALF_TICK) {
         const size_t best = first + sharpest_of(bends + first);
         int32_t beaten = vk_level((uint32_t)bends[best]) < lowest_level;
-        VK_AS_VECTOR for (size_t i = 0; i < PEAK_REACH; i++) beaten |=
-            (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
+        VK_VECTOR_FOR (size_t i = 0; i < PEAK_REACH; i++)
+            beaten |= (bends[best - PEAK_REACH + i] >= bends[best]) | (bends[best + 1 + i] > bends[best]);
         peaks[count] = start + (uint32_t)(best - PEAK_REACH);
         count += !beaten;
     }

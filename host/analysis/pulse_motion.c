@@ -47,8 +47,10 @@ static bool is_shaken(pass *self, size_t second) {
     for (size_t axis = 0; axis < AXES; axis++) {
         double known = 0, sum = 0, squares = 0;
         const size_t count = read_axis(self, self->axes[axis], second, &offset, &span);
-        for (const int32_t *mg = self->samples; mg < self->samples + count; mg++)
-            if (*mg != VK_MISSING) known++, sum += *mg, squares += (double)*mg * *mg;
+        for (size_t i = 0; i < count; i++) {
+            const int32_t mg = self->samples[i];
+            if (mg != VK_MISSING) known++, sum += mg, squares += (double)mg * mg;
+        }
         if (known > 0) variance += (squares - sum * sum / known) / known;
     }
     return variance > SHAKEN_MG * SHAKEN_MG;

@@ -82,7 +82,8 @@ static double overlap_s(double start_s, double end_s, double from_s, double to_s
 /* `first` is the first cycle that ends after from_s. */
 static double rate_between(const pass *work, size_t first, double from_s, double to_s) {
     double breaths = 0, covered_s = 0;
-    for (const cycle *at = work->cycles + first; at < work->cycles + work->count && at->start_s < to_s; at++) {
+    for (size_t i = first; i < work->count && work->cycles[i].start_s < to_s; i++) {
+        const cycle *at = &work->cycles[i];
         const double inside_s = overlap_s(at->start_s, at->end_s, from_s, to_s);
         const double resting_s = overlap_s(at->rest_s, at->onset_s, from_s, to_s), pause_s = at->onset_s - at->rest_s;
         if (!at->sure && pause_s == 0) continue;
@@ -105,7 +106,8 @@ static void fill_rows(const pass *work, float *rates_bpm) {
 
 static void add_pauses(const pass *work) {
     double count = 0, longest_s = 0;
-    for (const cycle *at = work->cycles; at < work->cycles + work->count; at++) {
+    for (size_t i = 0; i < work->count; i++) {
+        const cycle *at = &work->cycles[i];
         if (at->onset_s == at->rest_s) continue;
         vk_results_add_episode(work->results, "breathing_pause", NULL, at->rest_s, at->onset_s);
         longest_s = fmax(longest_s, at->onset_s - at->rest_s);
