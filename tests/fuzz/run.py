@@ -1,10 +1,11 @@
 """Runs libFuzzer on each target. What it learns and what it finds stay in the build folder."""
 import argparse
-import math
 import os
 import re
+import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,16 +15,22 @@ CAPS = ["-timeout=20", "-rss_limit_mb=1024", "-malloc_limit_mb=256", "-max_len=2
 STRICT = {"ASAN_OPTIONS": "quarantine_size_mb=32", "UBSAN_OPTIONS": "print_stacktrace=1", "CMOCKA_TEST_ABORT": "1"}
 
 
+def cpu_seconds(process):
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
 def fuzz(build, corpus, seconds):
-    """Whether it found nothing. libFuzzer goes by the wall clock, so on a busy machine it is started again."""
-    log, cpu_s, failed = build / f"{corpus.name}.log", 0.0, 0
+    """Whether it found nothing. libFuzzer's own limit goes by the wall clock, which a busy machine would cheat."""
+    log, cpu_s = build / f"{corpus.name}.log", 0
     with log.open("w") as file:
-        while cpu_s < seconds and not failed:
-            run = subprocess.Popen([build / "tests/fuzz/fuzz", corpus, f"-max_total_time={math.ceil(seconds - cpu_s)}",
-                                    *CAPS, "-print_final_stats=1", f"-artifact_prefix={build}/{corpus.name}."],
-                                   env={**os.environ, **STRICT, "VITALKIT_FUZZ": corpus.name}, stderr=file)
-            _, failed, usage = os.wait4(run.pid, 0)
-            cpu_s += usage.ru_utime + usage.ru_stime
+        run = subprocess.Popen([build / "tests/fuzz/fuzz", corpus, *CAPS, "-print_final_stats=1", "-print_funcs=0",
+                                f"-artifact_prefix={build}/{corpus.name}."],
+                               env={**os.environ, **STRICT, "VITALKIT_FUZZ": corpus.name}, stderr=file)
+        while run.poll() is None and (cpu_s := cpu_seconds(run)) < seconds:
+            time.sleep(0.5)
+        run.send_signal(signal.SIGUSR1)
+        failed = run.wait()
     inputs = sum(map(int, re.findall(r"number_of_executed_units: (\d+)", log.read_text(errors="replace"))))
     print(f"{corpus.name:12} {cpu_s:6.1f} s of CPU {inputs:>9} inputs  ",
           f"FAILED: see {log}" if failed else "nothing found", flush=True)
