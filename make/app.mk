@@ -1,5 +1,5 @@
 # The web app: the C code as WebAssembly, and the page around it. See docs/app.md.
-APP_PACKAGES = clang lld wasi-libc libclang-rt-14-dev-wasm32 $(if $(shell command -v node),,nodejs npm)
+APP_PACKAGES = clang lld wasi-libc libclang-rt-dev-wasm32 $(if $(shell command -v npm),,nodejs npm)
 APP_TEST_PACKAGES = $(if $(CHROMIUM),,chromium) dbus python3-dbusmock python3-gi
 APP_TOOLS = app/node_modules/.bin
 
@@ -24,8 +24,9 @@ app-tools:
 	$(NEED) $(APP_PACKAGES)
 	@$(MAKE) --silent app/node_modules/.package-lock.json
 
+# Every package there must run on Debian 12's Node.js, which is 18.
 app/node_modules/.package-lock.json: app/package-lock.json
-	cd app && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	cd app && npm ci --engine-strict --ignore-scripts --no-audit --no-fund --loglevel=error
 
 build/wasm/vitalkit.wasm: $(WASM_OBJECTS)
 	$(WASM_CC) -mexec-model=reactor -Wl,--export-dynamic,--export=malloc,--export=free,--strip-all \
@@ -38,9 +39,6 @@ build/wasm/%.o: %.c make/app.mk
 build/wasm/firmware/device/catalogue.o: $(WASM_PROFILES)
 build/wasm/firmware/device/catalogue.o: WASM_FLAGS += '-DVK_PROFILES=$(patsubst firmware/profiles/%.c,X(%),$(WASM_PROFILES))'
 build/wasm/app/%.o: WASM_FLAGS += -Wall -Wextra -Wshadow $(if $(CI),-Werror)
-
-# It asks whether each pass's header exists, which the compiler does not note as a dependency.
-build/wasm/host/analysis/analysis.o: $(wildcard host/analysis/*.h)
 
 -include $(shell find build/wasm -name '*.d' 2>/dev/null)
 
