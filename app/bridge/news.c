@@ -117,7 +117,6 @@ void vk_app_tell(void *user, const vk_client_event *event) {
         vk_message_send("status");
         break;
     case VK_CLIENT_VITAL: tell_vital(event); break;
-
     case VK_CLIENT_TRACE: tell_trace(event); break;
     default: break;
     }

@@ -11,7 +11,6 @@
 #include "host/report/words.h"
 
 static void tell_recording(const vk_recording *recording) {
-    vk_message_text("format", recording->format);
     vk_message_number("duration_s", recording->duration_s);
     vk_message_text("duration", vk_say_duration(recording->duration_s).text);
     vk_message_text("start", vk_say_start(recording).text);

@@ -3,10 +3,11 @@
 export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** As in <vitalkit/signal.h>, <vitalkit/status.h> and docs/protocol.md. */
-export const Kind = { ecg: 1, ppg: 2, red: 3, infrared: 4, respiration: 5, acceleration: 6 } as const;
-export const Status = { ok: 0, argument: 2, identity: 6, notFound: 9, foreign: 10, state: 12 } as const;
+export const Kind = { ecg: 1, ppg: 2, red: 3, infrared: 4, respiration: 5 } as const;
+export const Status = { ok: 0, identity: 6, notFound: 9, foreign: 10, state: 12 } as const;
 export const Mode = { saved: 0, check: 1, both: 3, stream: 4 } as const;
 export const Mark = { symptom: 4, cuff: 6 } as const;
+export const EcgQuality = { flat: 2, clipped: 3 } as const;
 export const Vital = {
   heartRate: 0,
   variability: 1,
@@ -27,10 +28,8 @@ type NumberKey =
   | "index"
   | "recording"
   | "size_bytes"
-  | "stored_bytes"
   | "finished"
   | "time_us"
-  | "zone_min"
   | "duration_ms"
   | "elapsed_ms"
   | "active"
@@ -49,8 +48,7 @@ type NumberKey =
   | "kind"
   | "systolic_mmhg"
   | "diastolic_mmhg";
-type TextKey =
-  "name" | "value" | "state" | "end" | "device" | "serial" | "firmware" | "hardware" | "progress" | "choices" | "text";
+type TextKey = "name" | "value" | "state" | "end" | "device" | "serial" | "firmware" | "choices";
 
 /** Of the protocol's requests and replies. What is unknown is left out. */
 export type Fields = Partial<Record<NumberKey, number> & Record<TextKey, string>>;
@@ -87,11 +85,11 @@ export interface Messages {
   greeted: { status: number };
   reply: Reply;
   status: Fields;
+  opened: Record<never, never>;
   bytes: { bytes: Bytes };
   skipped: { size: number };
   fetched: { status: number };
   vital: { number: number; value?: number };
-
   trace: Series & { kind: number; derived?: number };
   characteristic: { which: number; service: string; uuid: string; measures: number; start?: Bytes; stop?: Bytes };
   source: { name: string; kind: number };
@@ -100,7 +98,7 @@ export interface Messages {
   progress: { activity: string; share: number };
   failure: { text: string };
   warning: { text: string };
-  recording: { format: string; duration_s: number; duration: string; start: string; start_of_day_s?: number };
+  recording: { duration_s: number; duration: string; start: string; start_of_day_s?: number };
   channel: { index: number; name: string; kind: number; rate_hz: number; in_mv: number };
   finding: { topic: string; text: string; notable: number };
   figure: { key: string; number?: number; text?: string };

@@ -8,6 +8,7 @@ import { after, type TestContext } from "node:test";
 import { pathToFileURL } from "node:url";
 import axe from "axe-core";
 import { type Browser, chromium, type Page } from "playwright-core";
+import type { Entry } from "../../app/src/library/library";
 
 export const APP = resolve("build/app");
 export const VITALKIT = resolve("build/vitalkit");
@@ -67,6 +68,36 @@ export const tile = (page: Page, label: string, value: RegExp) =>
     .locator(".tile", { has: page.getByText(label, { exact: true }) })
     .locator("dd", { hasText: value })
     .waitFor();
+
+/** Presses a button, and the one of the same name in the question that follows. */
+export async function agree(page: Page, name: string): Promise<void> {
+  await press(page, name);
+  await page.getByRole("dialog").getByRole("button", { name }).click();
+}
+
+/** Has the connected device stream a recording without storing it. */
+export async function startStreaming(page: Page): Promise<void> {
+  await visit(page, "Device");
+  await page.getByLabel("Mode").selectOption("stream");
+  await see(page, "Saved on the device");
+  await press(page, "Start");
+  await visit(page, "Live");
+}
+
+/** What the browser's database lists, by key. */
+export function storedEntries(page: Page): Promise<Entry[]> {
+  return page.evaluate(
+    () =>
+      new Promise<Entry[]>((resolve) => {
+        const opening = indexedDB.open("vitalkit");
+        opening.onsuccess = () => {
+          const reading = opening.result.transaction("entries").objectStore("entries").getAll();
+          reading.onsuccess = () => resolve(reading.result);
+          opening.result.close();
+        };
+      }),
+  );
+}
 
 /** Exports the open recording, and gives the saved file's path. */
 export async function exported(page: Page, what: string): Promise<string> {

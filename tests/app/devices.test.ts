@@ -1,7 +1,22 @@
 // The simulated devices, from connecting to the report.
 import assert from "node:assert/strict";
 import { after, describe, test } from "node:test";
-import { exported, inspect, launch, newPage, openApp, press, see, tile, unreadableS, visit, vitalkit } from "./browser";
+import {
+  agree,
+  exported,
+  inspect,
+  launch,
+  newPage,
+  openApp,
+  press,
+  see,
+  startStreaming,
+  storedEntries,
+  tile,
+  unreadableS,
+  visit,
+  vitalkit,
+} from "./browser";
 
 const browser = await launch();
 after(() => browser.close());
@@ -64,8 +79,7 @@ describe("a simulated device", { concurrency: 2 }, () => {
     await visit(page, "History");
     await page.getByRole("img", { name: /^Heart rate, oldest first: \d+, \d+$/ }).waitFor();
     await inspect(page, "history");
-    await press(page, "Delete");
-    await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
+    await agree(page, "Delete");
     await page.getByRole("heading", { name: "Trends" }).waitFor({ state: "detached" });
   });
 
@@ -135,6 +149,36 @@ describe("a simulated device", { concurrency: 2 }, () => {
     await press(page, "Review and report");
     await see(page, /^Temperature|^Skin/);
     await inspect(page, "patch");
+  });
+
+  test("a stream is kept here alone, as one recording across a lost link", async (t) => {
+    const page = await openApp(await newPage(t, browser));
+    await press(page, /^Kit/);
+    await press(page, "Stop");
+    await see(page, "Ready");
+    await startStreaming(page);
+    await tile(page, "Heart rate", /bpm/);
+    await page.getByLabel("Out of range").check();
+    await see(page, "The device is out of reach.");
+    assert.equal(await page.getByText("refilled").count(), 0);
+    await page.getByLabel("Out of range").uncheck();
+    await tile(page, "Heart rate", /bpm/);
+    await press(page, "Stop");
+    await press(page, "Review and report");
+    assert.ok(JSON.parse(vitalkit("analyze", await exported(page, "Recording (.vkr)"), "--json")).ecg.beats >= 4);
+    const streams = (await storedEntries(page)).filter(({ key }) => key.includes("/streamed/"));
+    assert.deepEqual(
+      streams.map(({ whole }) => whole),
+      [true],
+    );
+  });
+
+  test("the band cannot sense its electrodes, and still tells of a loose one", async (t) => {
+    const page = await openApp(await newPage(t, browser));
+    await press(page, /^Band/);
+    await page.getByLabel("Loose electrode").check();
+    await press(page, "Measure");
+    await see(page, "No ECG. Touch every electrode.");
   });
 
   test("a full disk is announced, and nothing is lost once there is room", async (t) => {

@@ -70,6 +70,36 @@ test("from the whole to one beat, by finding, by key and with calipers", async (
   await readout(/^(49[5-9]|50[0-5]) ms · 1(19|2[01]) bpm · (0\.9[7-9]|1\.0[0-3]) mV$/);
 });
 
+test("a dropped file opens, and two fingers zoom it", async (t) => {
+  const page = await openApp(await newPage(t, browser));
+  const tools = await page.context().newCDPSession(page);
+  const data = { items: [], files: [inFolder("holter.vkr")], dragOperationsMask: 1 };
+  for (const type of ["dragEnter", "dragOver", "drop"] as const)
+    await tools.send("Input.dispatchDragEvent", { type, x: 600, y: 150, data });
+  await page.getByRole("heading", { name: "holter.vkr" }).waitFor();
+  await page.locator("output", { hasText: " to " }).waitFor();
+
+  const { x = 0, y = 0 } = (await page.getByRole("application").boundingBox()) ?? {};
+  const fingers = (apart: number) => [0, 1].map((id) => ({ id, x: x + 300 + id * apart, y: y + 100 }));
+  await tools.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: fingers(200) });
+  await tools.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: fingers(400) });
+  await tools.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  await page.getByLabel("Speed").locator("option:checked", { hasText: "50 mm/s" }).waitFor({ state: "attached" });
+});
+
+test("Print prints the report, and not the app around it", async (t) => {
+  const page = await open(t, "holter.vkr");
+  await press(page, "Report");
+  await page.frameLocator("iframe").getByText("not a medical device").first().waitFor();
+  await page.locator("iframe").evaluate(({ contentWindow }: HTMLIFrameElement) => {
+    addEventListener("beforeprint", () => document.body.append("Printed the app."));
+    contentWindow?.addEventListener("beforeprint", () => document.body.append("Printed the report."));
+  });
+  await press(page, "Print");
+  await see(page, "Printed the report.");
+  assert.equal(await page.getByText("Printed the app.").count(), 0);
+});
+
 test("a broken file is explained, and a damaged one opens with a warning", async (t) => {
   writeFileSync(inFolder("<b>noise.bin"), Buffer.from(Array.from({ length: 5000 }, (_, i) => (i * i) % 251)));
   const page = await open(t, "<b>noise.bin");

@@ -1,11 +1,35 @@
 // Web Serial. Chromium offers no pseudo-terminals, so its port is a stand-in, with `simulate --serial` behind it.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { constants, existsSync, openSync, readdirSync, readFileSync, readSync, writeSync } from "node:fs";
+import {
+  constants,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  truncateSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { after, type TestContext, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { exported, folder, launch, newPage, openApp, press, see, VITALKIT, visit, vitalkit } from "./browser";
+import {
+  agree,
+  exported,
+  folder,
+  launch,
+  newPage,
+  openApp,
+  press,
+  see,
+  startStreaming,
+  storedEntries,
+  VITALKIT,
+  visit,
+  vitalkit,
+} from "./browser";
 
 declare function exchange(bytes: number[]): Promise<number[]>;
 
@@ -42,20 +66,22 @@ function fitPort(): void {
   Object.assign(navigator.serial, { requestPort: async () => port });
 }
 
-test("it finds the bit rate, and downloads the bytes that the command line does", async (t) => {
-  vitalkit("simulate", "holter", "--storage", "card.img", "--seconds", "20");
-  vitalkit("download", "card.img", "--out", "expected");
-  const device = spawn(VITALKIT, ["simulate", "holter", "--storage", "card.img", "--serial", "port"], {
+/** A page that is connected to a holter with this card. While the cable is out, the command line may use the port. */
+async function connect(t: TestContext, card: string, ...flags: string[]) {
+  const path = join(folder, `${card}.port`);
+  const device = spawn(VITALKIT, ["simulate", "holter", "--storage", card, "--serial", path, ...flags], {
     cwd: folder,
     stdio: "ignore",
   });
   t.after(() => device.kill());
-  while (!existsSync(join(folder, "port"))) await setTimeout(20);
-  const port = openSync(join(folder, "port"), constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
+  while (!existsSync(path)) await setTimeout(20);
+  const port = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
+  const cable = { isIn: true };
 
   const page = await newPage(t, browser);
   await page.exposeFunction("exchange", (bytes: number[]) => {
     const buffer = Buffer.alloc(4096);
+    if (!cable.isIn) return [];
     try {
       writeSync(port, Buffer.from(bytes));
       return [...buffer.subarray(0, readSync(port, buffer))];
@@ -67,6 +93,13 @@ test("it finds the bit rate, and downloads the bytes that the command line does"
   await openApp(page);
   await press(page, "Serial cable");
   await see(page, "Ready");
+  return { page, cable, command: (...words: string[]) => vitalkit("device", path, ...words) };
+}
+
+test("it finds the bit rate, and downloads the bytes that the command line does", async (t) => {
+  vitalkit("simulate", "holter", "--storage", "card.img", "--seconds", "20");
+  vitalkit("download", "card.img", "--out", "expected");
+  const { page } = await connect(t, "card.img");
   await visit(page, "Device");
   await press(page, "Download");
   await press(page, "Open");
@@ -75,4 +108,54 @@ test("it finds the bit rate, and downloads the bytes that the command line does"
     readFileSync(await exported(page, "Recording (.vkr)")),
     readFileSync(join(folder, "expected", expected)),
   );
+
+  await visit(page, "History");
+  await agree(page, "Delete");
+  await see(page, "Nothing yet");
+  await visit(page, "Device");
+  await page.getByRole("button", { name: "Download", exact: true }).waitFor();
+});
+
+test("a stream that began while the link was lost is a recording of its own", async (t) => {
+  const { page, cable, command } = await connect(t, "streams.img");
+  const status = () => JSON.parse(command("status", "--json"));
+  await startStreaming(page);
+  await see(page, /Recording 0:(0[4-9]|[1-5]).* kB saved here/);
+
+  cable.isIn = false;
+  const firstS = status().elapsed_s;
+  command("stop");
+  command("start");
+  // Only a longer one has bytes at the place where the first copy ends.
+  while (!(status().elapsed_s > firstS + 4)) await setTimeout(500);
+  const [first] = await storedEntries(page);
+  cable.isIn = true;
+
+  await see(page, "History keeps what had come");
+  await see(page, /kB saved here/);
+  await press(page, "Stop");
+  await see(page, "Review and report");
+  const [older, newer, ...others] = await storedEntries(page);
+  assert.deepEqual([older?.key, older?.size, older?.whole], [first?.key, first?.size, false]);
+  assert.deepEqual([newer?.whole, others], [true, []]);
+});
+
+test("a card that holds something else is left alone until it is formatted", async (t) => {
+  const card = join(folder, "photos.img");
+  const photos = Buffer.alloc(1 << 16, "photo");
+  writeFileSync(card, photos);
+  truncateSync(card, 40_000_000);
+  const { page } = await connect(t, "photos.img", "--speed", "10");
+  await visit(page, "Device");
+  await see(page, "Its memory holds something else");
+  await press(page, "Format");
+  await see(page, "will be lost for good");
+  await press(page, "Cancel");
+  assert.ok(readFileSync(card).subarray(0, photos.length).equals(photos));
+
+  await agree(page, "Format");
+  await see(page, "A large card takes minutes");
+  await see(page, "None stored");
+  await press(page, "Start");
+  await see(page, "1 stored");
 });

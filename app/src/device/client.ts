@@ -6,7 +6,7 @@ import type { Line, LineEvents } from "./line";
 const TICK_MS = 50;
 const PATIENCE_MS = 15_000;
 /** A large card is formatted sector by sector. */
-const FORMAT_PATIENCE_MS = 180_000;
+const FORMAT_PATIENCE_MS = 600_000;
 
 /** The C client on a line, with its requests as promises, one at a time. */
 export class Client {

@@ -1,4 +1,4 @@
-import { type Entry, listEntries } from "../library/library";
+import { type Entry, emptyEntry, listEntries } from "../library/library";
 import { type Fields, type Message, Mode, type Operation, type Reply, Status } from "../messages";
 import { pause } from "../signal";
 import { sayEnd, saySize } from "../ui/words";
@@ -19,6 +19,11 @@ export interface Stored {
   entry: Entry;
 }
 
+/** When the recording began, by the device's clock, if one is being streamed and not stored. */
+function streamStartOf({ mode, time_us = Date.now() * 1000, elapsed_ms }: Fields): number | undefined {
+  return mode === Mode.stream && elapsed_ms !== undefined ? time_us / 1000 - elapsed_ms : undefined;
+}
+
 /** A vitalkit device. Whatever it streams is saved, with the gaps refilled from its memory. */
 export class Device extends Session {
   readonly client: Client;
@@ -29,6 +34,7 @@ export class Device extends Session {
   /** A recording has begun that is not followed yet. It is fetched even if it ends first. */
   private isDue = false;
   private isClosed = false;
+  private streamStartMs?: number;
 
   constructor(readonly line: Line) {
     super();
@@ -51,6 +57,7 @@ export class Device extends Session {
     this.takeNews(message);
     this.transfer?.take(message);
     if (message.type === "status") this.takeStatus(message);
+    if (message.type === "opened" && this.transfer?.id === 0) this.refresh().catch(() => {});
     if (message.type !== "greeted") return;
     this.line.understood?.(true);
     if (message.status === Status.ok) this.inTurn(() => this.meet()).catch(() => {});
@@ -83,24 +90,41 @@ export class Device extends Session {
   }
 
   protected override takeStatus(status: Fields): void {
-    if (status.active && (!this.status.active || status.recording !== this.status.recording)) this.isDue = true;
+    const { transfer } = this;
+    this.streamStartMs = streamStartOf(status);
+    const isFollowed = transfer?.id === 0 && this.isStreaming(transfer.entry);
+    const stream = this.streamStartMs === undefined ? "none" : isFollowed ? "same" : "other";
+    const hasBegun = status.active && (!this.status.active || status.recording !== this.status.recording);
+    if (hasBegun || stream === "other") this.isDue = true;
+    if (transfer?.id === 0) transfer.witness(stream);
     super.takeStatus(status);
+    this.followSoon();
+  }
+
+  private isStreaming({ startMs }: Entry): boolean {
+    return this.streamStartMs !== undefined && Math.abs(startMs - this.streamStartMs) < SAME_START_MS;
+  }
+
+  private followSoon(): void {
     this.inTurn(() => this.follow()).catch(() => {}); // The next status tries again.
   }
 
   private async follow(): Promise<void> {
     const { active, recording, mode } = this.status;
+    const { transfer, streamStartMs } = this;
     if (!this.isDue || recording === undefined || (recording === 0 && !active)) return;
-    if (this.transfer && this.transfer.id !== recording) return;
-    this.channels = await this.client.list("channel");
-    if (!this.transfer && (mode === Mode.both || mode === Mode.stream)) {
-      const entry = recording === 0 ? await this.streamed() : (await this.stored(recording)).entry;
+    if (transfer && (transfer.id !== recording || (recording === 0 && !this.isStreaming(transfer.entry)))) return;
+    // This goes before the channels, since a device keeps only the last moments of a stream.
+    if (!transfer && (mode === Mode.both || streamStartMs !== undefined)) {
+      const entry =
+        streamStartMs === undefined ? (await this.stored(recording)).entry : await this.streamed(streamStartMs);
       if (!entry.whole)
         this.copy(recording, entry).done.then(
           (whole) => whole && entry.size > 0 && this.finished.raise(entry),
           (error) => this.failed.raise(error),
         );
     }
+    this.channels = await this.client.list("channel");
     this.isDue = this.status.recording !== recording;
     this.changed.raise();
   }
@@ -109,6 +133,7 @@ export class Device extends Session {
     const transfer = new Transfer(this.client.core, id, entry);
     const forget = () => {
       if (this.transfer === transfer) this.transfer = undefined;
+      if (id === 0) this.followSoon();
       this.changed.raise();
     };
     this.transfer = transfer;
@@ -119,21 +144,12 @@ export class Device extends Session {
 
   private blankEntry(key: string, startMs: number): Entry {
     const subject = this.settings.find((setting) => setting.name === "subject")?.value;
-    return {
-      key,
-      wearer: subject ? `${this.name}, ${subject}` : this.name,
-      startMs,
-      size: 0,
-      skipped: 0,
-      whole: false,
-    };
+    return emptyEntry(key, subject ? `${this.name}, ${subject}` : this.name, startMs);
   }
 
-  private async streamed(): Promise<Entry> {
+  private async streamed(startMs: number): Promise<Entry> {
     const prefix = `${this.about.device}/${this.about.serial}/streamed/`;
-    const startMs = (this.status.time_us ?? Date.now() * 1000) / 1000 - (this.status.elapsed_ms ?? 0);
-    const isIt = (entry: Entry) =>
-      entry.key.startsWith(prefix) && !entry.whole && Math.abs(entry.startMs - startMs) < SAME_START_MS;
+    const isIt = (entry: Entry) => entry.key.startsWith(prefix) && !entry.whole && this.isStreaming(entry);
     return (await listEntries()).find(isIt) ?? this.blankEntry(prefix + startMs, startMs);
   }
 

@@ -1,5 +1,6 @@
 import { Core } from "../core";
 import { Keeper } from "../library/keeper";
+import { emptyEntry } from "../library/library";
 import { type Fields, Mark, type Message, type Messages, ofType } from "../messages";
 import { saySize } from "../ui/words";
 import { subscribe, Tether } from "./bluetooth";
@@ -7,7 +8,7 @@ import { Session } from "./session";
 
 const TICK_MS = 500;
 
-export type Known = Messages["characteristic"];
+type Known = Messages["characteristic"];
 
 /** Rethrows any error but that there is no such thing. */
 export function absent(error: Error): undefined {
@@ -68,14 +69,7 @@ export class Strap extends Session {
   private async begin(): Promise<void> {
     const startMs = Date.now();
     const offered = [...this.offered.keys()].reduce((bits, { which }) => bits | (1 << which), 0);
-    this.keeper = new Keeper({
-      key: `${this.name}/${startMs}`,
-      wearer: this.name,
-      startMs,
-      size: 0,
-      skipped: 0,
-      whole: false,
-    });
+    this.keeper = new Keeper(emptyEntry(`${this.name}/${startMs}`, this.name, startMs));
     const told = await this.core.call(
       "foreign_begin",
       offered,

@@ -24,7 +24,9 @@ export class Transfer {
   readonly done: Promise<boolean>;
   private keeper?: Keeper;
   private settle?: (status: number) => void;
-  private isCancelled = false;
+  private endedWith?: number;
+  /** What has come since a stream was opened, while it is not known to be this entry's. */
+  private doubted?: Message[];
 
   /** Recording 0 is the one that is only streamed. */
   constructor(
@@ -36,22 +38,45 @@ export class Transfer {
   }
 
   take(message: Message): void {
+    if (message.type === "opened" && this.id === 0) this.doubted ??= [];
+    if (this.doubted) this.doubted.push(message);
+    else this.keep(message);
+  }
+
+  /** Every stream is recording 0, so after a break in the link another may stand in its place. A status tells which
+   * runs: none, this one, or another. Whatever cannot be shown to be this one's is dropped. */
+  witness(stream: "none" | "same" | "other"): void {
+    if (stream === "same") {
+      for (const message of this.doubted ?? []) this.keep(message);
+      this.doubted = undefined;
+    } else if (stream === "other" || this.doubted) {
+      this.keeper = undefined;
+      this.end(Status.notFound).catch(() => {});
+    }
+  }
+
+  private keep(message: Message): void {
     if (message.type === "bytes") this.keeper?.add(message.bytes);
     if (message.type === "skipped" && this.keeper) this.entry.skipped += message.size;
     if (message.type === "fetched") this.settle?.(message.status);
   }
 
-  async cancel(): Promise<void> {
-    this.isCancelled = true;
-    await this.core.call("phone_cancel");
-    this.settle?.(CANCELLED);
+  cancel(): Promise<void> {
+    return this.end(CANCELLED);
+  }
+
+  private async end(status: number): Promise<void> {
+    if (this.endedWith === undefined) {
+      this.endedWith = status;
+      await this.core.call("phone_cancel").finally(() => this.settle?.(status));
+    }
     await this.done.catch(() => {});
   }
 
   private async fetch(): Promise<number> {
     const { key, size, skipped } = this.entry;
     const tail = this.id === 0 ? new Uint8Array() : await tailBefore(key, size);
-    if (this.isCancelled) return CANCELLED;
+    if (this.endedWith !== undefined) return this.endedWith;
     const keeper = new Keeper(this.entry);
     this.keeper = keeper;
     this.core.tell("phone_fetch", this.id, size + skipped, tail);

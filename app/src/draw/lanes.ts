@@ -1,6 +1,5 @@
 // Signals one above the other, as the live screen and the review both draw them.
 import { Kind, type Series } from "../messages";
-
 import { extent, MM, type Scale, type Sheet, scale } from "./sheet";
 
 export interface Lane {
@@ -24,7 +23,7 @@ const isLight = (kind: number) => kind === Kind.red || kind === Kind.infrared;
 
 export const laneName = ({ name, kind }: Pick<Lane, "name" | "kind">) => NAMES[kind] ?? name;
 
-export function laneHeight(kind: number, gain: number): number {
+function laneHeight(kind: number, gain: number): number {
   return (kind === Kind.ecg ? Math.min(60, Math.max(20, 2.5 * gain)) : 20) * MM;
 }
 

@@ -2,7 +2,7 @@ import { Kind, type Messages } from "../messages";
 import { field, select, toggle } from "../ui/controls";
 import { h } from "../ui/dom";
 import { drawLanes, GAINS, type Lane, laneName, lanesHeight, SPEEDS } from "./lanes";
-import { MM, Sheet, scale, within } from "./sheet";
+import { darkScheme, MM, Sheet, scale, within } from "./sheet";
 
 const KEPT_S = 45;
 /** Samples come in bursts. The paper runs a burst behind and this much more, so that it runs evenly. */
@@ -86,8 +86,7 @@ export class Monitor {
     const shown = this.lanes.filter((lane) => lane.isShown);
     const endS =
       this.isRunning && this.newestS > 0 ? performance.now() / 1000 - this.offsetS - this.burstS - LAG_S : this.newestS;
-    const isDark = matchMedia("(prefers-color-scheme: dark)").matches;
-    const state = [endS, gain, speed, shown.length, hint, sheet.canvas.clientWidth, isDark].join();
+    const state = [endS, gain, speed, shown.length, hint, sheet.canvas.clientWidth, darkScheme.matches].join();
     if (state === this.drawn) return;
     this.drawn = state;
     if (!sheet.begin(Math.max(EMPTY_HEIGHT, lanesHeight(shown, gain)), "paper")) return;

@@ -4,6 +4,8 @@ import { h } from "../ui/dom";
 /** A CSS millimetre. */
 export const MM = 96 / 25.4;
 
+export const darkScheme = matchMedia("(prefers-color-scheme: dark)");
+
 /** From a time or a value to a place on the sheet. */
 export type Scale = (value: number) => number;
 

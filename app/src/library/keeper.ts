@@ -1,16 +1,24 @@
 import type { Bytes } from "../messages";
 import { pause, Signal } from "../signal";
-import { type Entry, writeEnd } from "./library";
+import { type Entry, NewerLibrary, writeEnd } from "./library";
 
 const RETRY_MS = 2000;
+const LOCK_PREFIX = "vitalkit ";
 
 /** Why recordings cannot be saved, or "" once they can again. */
 export const savingTrouble = new Signal<string>();
 
-/** The keys of the entries that are being written, which must not be deleted. */
-export const growing = new Set<string>();
+const growingHere = new Set<string>();
+
+/** The keys of the entries that are being written, which must not be deleted. Other tabs tell theirs by a lock, where
+ * the page's address allows locks. */
+export async function listGrowing(): Promise<Set<string | undefined>> {
+  const { held = [] } = (await navigator.locks?.query().catch(() => undefined)) ?? {};
+  return new Set([...growingHere, ...held.map(({ name }) => name?.slice(LOCK_PREFIX.length))]);
+}
 
 function explain(error: unknown): string {
+  if (error instanceof NewerLibrary) return `The recording is not being saved. ${error.message}`;
   const isFull = error instanceof DOMException && error.name === "QuotaExceededError";
   return isFull
     ? "The disk is full, so the recording is not being saved. Keep this page open and make room, for example in History: what has come meanwhile is then saved too."
@@ -22,10 +30,15 @@ export class Keeper {
   private readonly waiting: Bytes[] = [];
   private work = Promise.resolve();
   private isDue = false;
+  private unlock = () => {};
 
   /** The entry is as it is on the disk. */
   constructor(readonly entry: Entry) {
-    growing.add(entry.key);
+    const closed = new Promise<void>((resolve) => {
+      this.unlock = resolve;
+    });
+    growingHere.add(entry.key);
+    navigator.locks?.request(LOCK_PREFIX + entry.key, { mode: "shared" }, () => closed).catch(() => {});
     navigator.storage?.persist?.();
   }
 
@@ -40,7 +53,8 @@ export class Keeper {
   async close(whole: boolean): Promise<void> {
     if (whole) this.work = this.work.then(() => this.save(true));
     await this.work;
-    growing.delete(this.entry.key);
+    growingHere.delete(this.entry.key);
+    this.unlock();
   }
 
   private async save(whole: boolean): Promise<void> {

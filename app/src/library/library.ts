@@ -23,7 +23,19 @@ interface Piece {
   bytes: Bytes;
 }
 
+/** A release that changes the stores or what they hold raises this, and adds a step to `upgrade`. */
+const VERSION = 1;
+
 export const libraryChanged = new Signal();
+
+export function emptyEntry(key: string, wearer: string, startMs: number): Entry {
+  return { key, wearer, startMs, size: 0, skipped: 0, whole: false };
+}
+
+/** What a newer edition of the app has stored is left as it is. */
+export class NewerLibrary extends Error {
+  override message = "A newer edition of the app keeps this browser's recordings. Close its tabs, and open it again.";
+}
 
 let opened: Promise<IDBDatabase> | undefined;
 
@@ -34,13 +46,26 @@ function outcome<Value>(request: IDBRequest<Value>): Promise<Value> {
   });
 }
 
-function open(): Promise<IDBDatabase> {
-  const request = indexedDB.open("vitalkit", 1);
-  request.onupgradeneeded = () => {
-    request.result.createObjectStore("entries", { keyPath: "key" });
-    request.result.createObjectStore("pieces", { keyPath: ["key", "at"] });
+function upgrade(database: IDBDatabase, fromVersion: number): void {
+  if (fromVersion < 1) {
+    database.createObjectStore("entries", { keyPath: "key" });
+    database.createObjectStore("pieces", { keyPath: ["key", "at"] });
+  }
+}
+
+/** It gives way to a newer edition in another tab. After that, or a failure, the next use opens it anew. */
+async function open(): Promise<IDBDatabase> {
+  const request = indexedDB.open("vitalkit", VERSION);
+  request.onupgradeneeded = ({ oldVersion }) => upgrade(request.result, oldVersion);
+  const database = await outcome(request).catch((error: DOMException) => {
+    opened = undefined;
+    throw error.name === "VersionError" ? new NewerLibrary() : error;
+  });
+  const letGo = () => {
+    database.close();
+    opened = undefined;
   };
-  return outcome(request);
+  return Object.assign(database, { onversionchange: letGo, onclose: letGo });
 }
 
 async function transact(mode: IDBTransactionMode): Promise<IDBTransaction> {

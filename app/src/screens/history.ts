@@ -1,5 +1,5 @@
 import { extent, scale } from "../draw/sheet";
-import { growing } from "../library/keeper";
+import { listGrowing } from "../library/keeper";
 import { type Entry, libraryChanged, listEntries, removeEntry } from "../library/library";
 import { button, card, confirm, field, row, select } from "../ui/controls";
 import { h, setChildren, svg } from "../ui/dom";
@@ -41,7 +41,7 @@ function trendChart({ label, unit, figure, decimals }: (typeof MEASURES)[number]
 }
 
 async function remove(entry: Entry): Promise<void> {
-  if (growing.has(entry.key)) throw new Error("This recording is still coming in. Stop it first.");
+  if ((await listGrowing()).has(entry.key)) throw new Error("This recording is still coming in. Stop it first.");
   const what = h("p", "", `${entry.wearer}, ${sayDate(entry.startMs)}, will be gone from this browser for good.`);
   if (await confirm("Delete this recording?", "Delete", "danger", what)) await removeEntry(entry.key);
 }
@@ -59,11 +59,14 @@ export class History {
   /** A recording that merely grows does not redraw the list under the user's hands. */
   async refresh(force = false): Promise<void> {
     const entries = await listEntries().catch((error) => complain(error) ?? []);
+    const growing = await listGrowing();
     const state = JSON.stringify(entries.map(({ key, whole, duration }) => [key, whole, duration, growing.has(key)]));
     if (state === this.shown && !force) return;
     this.shown = state;
     const list =
-      entries.length > 0 ? h("ul", "list", ...entries.map((entry) => this.item(entry))) : h("p", "muted", EMPTY);
+      entries.length > 0
+        ? h("ul", "list", ...entries.map((entry) => this.item(entry, growing.has(entry.key))))
+        : h("p", "muted", EMPTY);
     setChildren(this.element, h("h1", "", "History"), this.trends(entries), card("Recordings", list));
   }
 
@@ -93,8 +96,8 @@ export class History {
     );
   }
 
-  private item(entry: Entry): HTMLElement {
-    const state = growing.has(entry.key) ? "coming in" : !entry.whole && "incomplete";
+  private item(entry: Entry, isGrowing: boolean): HTMLElement {
+    const state = !entry.whole && (isGrowing ? "coming in" : "incomplete");
     const about = [entry.wearer, entry.duration, saySize(entry.size), state];
     const figures = sayFigures(entry.figures)
       .slice(0, 3)

@@ -3,7 +3,7 @@ import { Strap } from "../device/strap";
 import { Monitor } from "../draw/monitor";
 import type { Entry } from "../library/library";
 import { analyseEntry } from "../library/reader";
-import { Kind, Mark, Vital } from "../messages";
+import { EcgQuality, Kind, Mark, Vital } from "../messages";
 import { button, card, confirm, field, row } from "../ui/controls";
 import { type Child, h, setChildren, setText } from "../ui/dom";
 import { announce, complain } from "../ui/notices";
@@ -27,9 +27,10 @@ function sayTrouble({ trouble, link, status, vitals, channels }: Session): strin
   if (!status.active) return sayEnd(status.end);
   const bits = vitals.get(Vital.electrodesOff) ?? 0;
   const off = channels.filter(({ kind }) => kind === Kind.ecg).filter((_, lead) => bits & (1 << lead));
-  return off.length > 0
-    ? `Electrode off on lead ${off.map(({ name }) => name).join(", ")}. Press it back on.`
-    : trouble;
+  if (off.length > 0) return `Electrode off on lead ${off.map(({ name }) => name).join(", ")}. Press it back on.`;
+  // A front end that cannot sense its electrodes shows a loose one only by its signal.
+  const quality = vitals.get(Vital.ecgQuality);
+  return quality === EcgQuality.flat || quality === EcgQuality.clipped ? "No ECG. Touch every electrode." : trouble;
 }
 
 async function enterCuff(session: Session): Promise<void> {

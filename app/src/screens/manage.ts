@@ -46,11 +46,11 @@ function healthCard(device: Device): HTMLElement {
 function aboutCard(device: Device) {
   const lines = h("div");
   const go = button("", () => (device.status.active ? device.stop() : device.start(Mode.saved)));
-  const setClock = async () => {
+  const setClock = button("Set the clock", async () => {
     await device.setClock();
     await device.refresh();
     announce("The device's clock is set.");
-  };
+  });
   function update(): void {
     const { about, status, link } = device;
     const battery =
@@ -66,8 +66,9 @@ function aboutCard(device: Device) {
       ]),
     );
     setText(go, status.active ? "Stop" : "Start");
+    setClock.disabled = device.transfer?.id === 0; // A stream is told from the next by its start on that clock.
   }
-  return { element: card("Status", lines, row(go, button("Set the clock", setClock))), update };
+  return { element: card("Status", lines, row(go, setClock)), update };
 }
 
 /** A vitalkit device's settings, memory and health. */
@@ -82,7 +83,7 @@ export function manageScreen(device: Device, review: (entry: Entry) => void): HT
   );
   const element = h("div", "screen", title, columns);
   const update = () => {
-    if (!element.offsetParent) return;
+    if (!element.offsetParent) return memory.forget(); // Meanwhile a copy may be deleted in History.
     setText(title, device.name);
     for (const part of [about, memory, settings]) part.update();
   };

@@ -9,6 +9,7 @@ import { announce } from "../ui/notices";
 import { sayClock, sayDate, saySize } from "../ui/words";
 
 const WATCH_MS = 200;
+const WIPING = "Erasing. A large card takes minutes.";
 
 function sayStored({ id, facts }: Stored): string {
   return facts.time_us === undefined ? `Recording ${id}` : sayDate(facts.time_us / 1000);
@@ -24,6 +25,7 @@ export class Memory {
   private stored: Stored[] = [];
   private bars = new Map<number, HTMLProgressElement>();
   private listed = "";
+  private isWiping = false;
 
   constructor(
     private readonly device: Device,
@@ -40,15 +42,19 @@ export class Memory {
         ? "Its memory holds something else, and is left alone."
         : "It has no memory that it can use.";
     const room = `${recordings || "None"} stored · ${saySize(free_bytes)} free of ${saySize(memory_bytes)}`;
-    setText(this.room, erasing ? "Erasing" : result === Status.ok ? room : trouble);
+    setText(this.room, erasing || this.isWiping ? WIPING : result === Status.ok ? room : trouble);
     this.all.disabled = link !== "up" || recordings === 0;
+    setText(this.wipe, result === Status.foreign ? "Format" : "Erase");
     this.wipe.disabled = link !== "up" || Boolean(active) || (recordings === 0 && result !== Status.foreign);
     const state = [status.first_recording, recordings, active, transfer?.id].join();
-    if (link !== "up" || state === this.listed || !this.element.offsetParent) return;
+    if (link !== "up" || state === this.listed) return;
     this.listed = state;
-    this.refresh().catch(() => {
-      this.listed = "";
-    });
+    this.refresh().catch(() => this.forget());
+  }
+
+  /** The next update lists the recordings anew. */
+  forget(): void {
+    this.listed = "";
   }
 
   private async refresh(): Promise<void> {
@@ -71,19 +77,10 @@ export class Memory {
     if (bar) this.bars.set(id, bar);
     const text = h("div", "", h("h3", "", sayStored(stored)), h("p", "muted", about.filter(Boolean).join(" · ")), bar);
     if (isComing) return h("li", "", text, bar && button("Pause", () => transfer.cancel()));
-    if (entry.whole)
-      return h(
-        "li",
-        "",
-        text,
-        button("Open", () => this.review(entry)),
-      );
-    return h(
-      "li",
-      "",
-      text,
-      button(entry.size > 0 ? "Resume" : "Download", () => this.download([stored])),
-    );
+    const action = entry.whole
+      ? button("Open", () => this.review(entry))
+      : button(entry.size > 0 ? "Resume" : "Download", () => this.download([stored]));
+    return h("li", "", text, action);
   }
 
   /** One that is under way comes last, and is followed to its end. */
@@ -114,9 +111,17 @@ export class Memory {
       ? "Whatever its memory holds will be lost for good."
       : "Every recording on it has been downloaded to this browser.";
     const names = missing.length > 0 && h("ul", "", ...missing.map((item) => h("li", "", sayStored(item))));
-    if (!(await confirm("Erase the device?", "Erase", "danger", h("p", "", names ? loss : safe), names))) return;
-    await device.demand(isForeign ? "format" : "erase", { recording: stored.at(-1)?.id });
-    for (await device.refresh(); device.status.erasing; await device.refresh()) await pause(WATCH_MS);
-    announce("The device is erased.");
+    const [question, verb] = isForeign ? ["Format its memory?", "Format"] : ["Erase the device?", "Erase"];
+    if (!(await confirm(question, verb, "danger", h("p", "", names ? loss : safe), names))) return;
+    this.isWiping = true;
+    this.update();
+    try {
+      await device.demand(isForeign ? "format" : "erase", { recording: stored.at(-1)?.id });
+      for (await device.refresh(); device.status.erasing; await device.refresh()) await pause(WATCH_MS);
+    } finally {
+      this.isWiping = false;
+      this.update();
+    }
+    announce(isForeign ? "Its memory is formatted." : "The device is erased.");
   }
 }

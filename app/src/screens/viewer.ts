@@ -2,7 +2,7 @@ import { Calipers } from "../draw/calipers";
 import { followGestures } from "../draw/gestures";
 import { GAINS, SPEEDS } from "../draw/lanes";
 import { Overview } from "../draw/overview";
-import { MM } from "../draw/sheet";
+import { darkScheme, MM } from "../draw/sheet";
 import { Strip } from "../draw/strip";
 import { listTrends } from "../draw/trends";
 import { firstFrom, View } from "../draw/view";
@@ -65,7 +65,7 @@ export class Viewer {
 
     const draw = perFrame(() => this.draw());
     view.changed.listen(draw);
-    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+    darkScheme.onchange = draw; // In place of the last viewer's, which is then freed.
     new ResizeObserver(() => this.fit()).observe(canvas);
   }
 
