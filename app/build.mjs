@@ -15,11 +15,18 @@ function bundle(entry, define = {}) {
     .outputFiles[0].text;
 }
 
+function licences() {
+  const paths = { vitalkit: "LICENSE", fflate: "app/node_modules/fflate/LICENSE" };
+  const texts = Object.entries(paths).map(([name, path]) => `${name}\n\n${readFileSync(join(root, path))}`);
+  return [...texts, "The WebAssembly holds parts of wasi-libc: https://github.com/WebAssembly/wasi-libc\n"].join("\n");
+}
+
 // A page on the disk may fetch nothing and start no worker from a file, so the script carries both.
 function buildApp(out) {
   cpSync(join(root, "app/static"), out, { recursive: true });
   writeFileSync(join(out, "app.css"), bundle("app/style/app.css"));
   writeFileSync(join(out, "app.js"), bundle("app/src/main.ts", { WORKER_SOURCE: bundle("app/src/worker/worker.ts") }));
+  writeFileSync(join(out, "licences.txt"), licences());
   const files = readdirSync(out);
   const hash = createHash("sha256");
   for (const name of files) hash.update(readFileSync(join(out, name)));

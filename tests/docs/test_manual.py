@@ -7,7 +7,8 @@ ROOT = TESTS.parent
 PAGES = {page: page.read_text() for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 FLAG = re.compile(r"(?<![\w-])--[a-z]+\b(?![\w-])")
-SOURCE_PATH = re.compile(r"(app|bench|core|examples|firmware|host|include|scripts|sim|tests|training)/[a-z0-9_/-]+\.\w+")
+FOLDERS = "app|bench|core|examples|firmware|host|include|scripts|sim|tests|training"
+SOURCE_PATH = re.compile(rf"({FOLDERS})/[a-z0-9_/-]+\.\w+")
 
 
 def links(page):
