@@ -7,6 +7,8 @@ import { firstFrom, type View } from "./view";
 
 const BEATS_HEIGHT = 200;
 const TREND_HEIGHT = 90;
+/** With fewer, a phone may be left without any time. */
+const FEWEST_TICK_PLACES = 3.5;
 const [SLOWEST_BPM, FASTEST_BPM] = [20, 220];
 
 export const BEAT_COLOURS: Record<string, string> = { N: "muted", Q: "grey", S: "blue", F: "violet", V: "red" };
@@ -24,6 +26,11 @@ export function listTrends(analysis: Analysis): Trend[] {
   });
 }
 
+/** The first that makes a line: readings that lie far apart make none. */
+export const leadingTrend = (trends: Trend[]) =>
+  trends.find(({ values }) => values.some((value, i) => !Number.isNaN(value + (values[i + 1] ?? Number.NaN)))) ??
+  trends[0];
+
 export function drawEpisodes(sheet: Sheet, { episodes }: Analysis, x: Scale, top: number, height: number): void {
   // The gravest come first, and are drawn last.
   for (const { start_s, end_s, tone } of episodes.toReversed())
@@ -35,7 +42,7 @@ export function drawEpisodes(sheet: Sheet, { episodes }: Analysis, x: Scale, top
 
 export function drawTicks(sheet: Sheet, view: View, startS: number, endS: number): void {
   const x = scale(startS, endS, 0, sheet.width);
-  for (const timeS of view.ticks(startS, endS, sheet.width / 120)) {
+  for (const timeS of view.ticks(startS, endS, Math.max(FEWEST_TICK_PLACES, sheet.width / 120))) {
     if (x(timeS) + sheet.pen.measureText(view.say(timeS)).width + 5 > sheet.width) break;
     sheet.box(x(timeS), sheet.height - 16, 1, 16, "grey");
     sheet.label(view.say(timeS), x(timeS) + 5, sheet.height - 5);

@@ -37,7 +37,8 @@ function trendChart({ label, unit, figure, decimals }: (typeof MEASURES)[number]
     ),
   );
   const latest = h("p", "value", say(values.at(-1)), h("small", "", unit));
-  return h("div", "tile", h("h3", "", label), latest, chart, h("p", "muted", `From ${say(low)} to ${say(high)}`));
+  const range = say(low) === say(high) ? "Unchanged" : `From ${say(low)} to ${say(high)}`;
+  return h("div", "tile", h("h3", "", label), latest, chart, h("p", "muted", range));
 }
 
 async function remove(entry: Entry): Promise<void> {

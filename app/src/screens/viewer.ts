@@ -4,7 +4,7 @@ import { GAINS, SPEEDS } from "../draw/lanes";
 import { Overview } from "../draw/overview";
 import { darkScheme, MM } from "../draw/sheet";
 import { Strip } from "../draw/strip";
-import { listTrends } from "../draw/trends";
+import { leadingTrend, listTrends } from "../draw/trends";
 import { firstFrom, View } from "../draw/view";
 import type { Analysis, Reader } from "../library/reader";
 import { button, field, iconButton, row, select } from "../ui/controls";
@@ -56,7 +56,7 @@ export class Viewer {
     const trends = listTrends(analysis);
     this.view = view;
     this.strip = new Strip(view, reader, trends);
-    this.overview = new Overview(view, trends[0]);
+    this.overview = new Overview(view, leadingTrend(trends));
     this.stops = listStops(analysis);
     const { canvas } = this.strip.sheet;
     Object.assign(canvas, { className: "strip", tabIndex: 0, role: "application", ariaLabel: `The signals. ${KEYS}` });
@@ -79,7 +79,8 @@ export class Viewer {
     kinds.ariaLabel = "Kind of finding";
     const previous = iconButton("previous", "Previous finding", () => this.jump(-1));
     const next = iconButton("next", "Next finding", () => this.jump(1));
-    return h("div", "toolbar", h("div", "row whole", previous, kinds, next), this.readout);
+    const hasStops = this.stops.size > 1;
+    return h("div", "toolbar", hasStops && h("div", "row whole", previous, kinds, next), this.readout);
   }
 
   private scales(): HTMLElement {

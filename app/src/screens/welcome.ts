@@ -15,9 +15,10 @@ const NAMES: Record<string, string> = {
   kit: "Kit",
 };
 const ELSEWHERE =
-  "Chrome and Edge can, on a computer or on Android. On an iPhone or iPad, use a browser with Web Bluetooth, such as " +
-  "Bluefy; or let the device record by itself, download it on a computer, and open the file here, as you can an " +
-  "Apple Watch's ECG export. Everything else works in this browser.";
+  "Chrome and Edge can, on a computer or on Android; on Linux, start them with --enable-features=WebBluetooth. " +
+  "On an iPhone or iPad, use a browser with Web Bluetooth, such as Bluefy; or let the device record by itself, " +
+  "download it on a computer, and open the file here, as you can an Apple Watch's ECG export. " +
+  "Everything else works in this browser.";
 
 function simulatedCard(use: (session: Session) => void): HTMLElement {
   const choices = h("div", "choices");
