@@ -23,7 +23,7 @@ from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
 # How often a person of each database is drawn. Only ltafdb and mitdb hold AF.
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
 UPDATES, BATCHES_AT_ONCE, FOLDS = 1800, 100, 4
-LAG, PRESENT = 12, 2  # As in <vitalkit/af.h>.
+LAG, PRESENT = 12, 2  # As in core/ecg/af.c and <vitalkit/af.h>.
 WEIGHTS = (ROOT / "core/ecg/af_weights.c", ROOT / "core/ecg/af_small_weights.c")
 TABLES = ("vk_recurrent vk_af_network", "vk_small_recurrent vk_af_small_network")
 

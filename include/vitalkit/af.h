@@ -41,31 +41,10 @@ enum {
     VK_AF_LONGEST_DELAY = 132
 };
 
-/* The types below are private, visible only so that callers need no heap. */
-enum { VK_AF_HISTORY = 32, VK_AF_UNITS = 32, VK_AF_LAG = 12 };
-
-typedef struct {
-    int16_t log_intervals[VK_AF_HISTORY + 1]; /* Newest first. */
-    int16_t distances[2][VK_AF_HISTORY];      /* From each of the last two intervals to those before it. */
-    int16_t level;
-    uint16_t last_ms;
-    uint8_t count;
-} vk_af_history;
-
-typedef struct {
-    vk_af_config config;
-    const void *network;
-    vk_af_history history;
-    int16_t units[VK_AF_UNITS];
-    struct {
-        int64_t start_us;
-        int8_t p_wave;
-    } waiting[VK_AF_LAG]; /* A ring of the intervals that are not yet judged. */
-    int64_t last_beat_us, last_interval_end_us, doubt_since_us;
-    int32_t doubt, latest_odds;
-    uint8_t first_waiting, waiting_count, doubted_count, unit_count;
-    bool has_beat;
-    vk_af_state state;
+/* Private memory, sized here only so that callers need no heap. */
+typedef union {
+    unsigned char bytes[504 + 3 * sizeof(void *)];
+    int64_t alignment;
 } vk_af;
 
 /* Copies config. The state begins as VK_AF_UNKNOWN. */

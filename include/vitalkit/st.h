@@ -10,7 +10,7 @@
 #include <vitalkit/signal.h>
 #include <vitalkit/status.h>
 
-enum { VK_ST_WINDOW_MS = 10000, VK_ST_LATEST_BEAT_MS = 7000, VK_ST_BINS = 368, VK_ST_POINTS = 37, VK_ST_BEATS = 24 };
+enum { VK_ST_WINDOW_MS = 10000, VK_ST_LATEST_BEAT_MS = 7000 };
 
 typedef enum {
     VK_ST_LEVEL,       /* Of the window around time_us, at most 12 s later. None where beats are few or disagree. */
@@ -35,23 +35,10 @@ typedef struct {
     void *user;
 } vk_st_config;
 
-/* Fields are private, visible only so that callers need no heap. */
-typedef struct {
-    vk_st_config config;
-    int64_t bin_count, sum, waiting_us, last_beat_us, window;
-    uint32_t phase, summed;
-    bool spoilt;
-    uint8_t beat_count, shape_count;
-    uint16_t last_level, bins[VK_ST_BINS];
-    int16_t levels_uv[VK_ST_BEATS];
-    float shape_uv[VK_ST_POINTS];
-    struct {
-        int64_t began, last; /* Windows. */
-        float usual_uv;
-        int16_t level_uv, greatest_uv;
-        uint8_t known, held;
-        bool declared;
-    } shift;
+/* Private memory, sized here only so that callers need no heap. */
+typedef union {
+    unsigned char bytes[1032 + 2 * sizeof(void *)];
+    int64_t alignment;
 } vk_st;
 
 /* Copies config. */

@@ -1,6 +1,6 @@
 /* Two filters that make one ECG lead fit to draw without changing its waves. Use them in this order: mains, baseline.
  * Both work in place, on counts of any size, give the same answer whatever the pieces, and keep VK_MISSING.
- * They clip at +-2^24 counts. Fields are private, visible only so that callers need no heap. */
+ * They clip at +-2^24 counts. */
 #ifndef VK_TRACE_H
 #define VK_TRACE_H
 
@@ -10,31 +10,12 @@
 #include <vitalkit/signal.h>
 #include <vitalkit/status.h>
 
-enum { VK_MAINS_BLOCKS = 16, VK_MAINS_SETTLES_MS = 2000, VK_BASELINE_MEANS = 15, VK_BASELINE_REACH = 75 };
+enum { VK_MAINS_SETTLES_MS = 2000 };
 
-typedef struct {
-    int32_t cos, sin, turn_cos, turn_sin;
-} vk_mains_rotor;
-
-/* Watches one of the two frequencies. */
-typedef struct {
-    vk_mains_rotor rotor;
-    int32_t last_cos, last_sin;
-    int64_t group_cos, group_sin;
-    int64_t cos_cos, cos_sin, sin_sin, slope_cos, slope_sin;
-    struct {
-        float re, im, weight;
-    } blocks[VK_MAINS_BLOCKS];
-} vk_mains_watch;
-
-typedef struct {
-    vk_mains_watch watches[2];
-    vk_mains_rotor hum;
-    int64_t group_level, slope_slope;
-    float rate_hz, found_hz;
-    int32_t hum_cos, hum_sin, last_level;
-    uint16_t group_size, group_fill, block_size, block_fill;
-    uint8_t spoilt;
+/* Private memory, sized here only so that callers need no heap. */
+typedef union {
+    unsigned char bytes[608];
+    int64_t alignment;
 } vk_mains;
 
 /* From 50 Hz to 100 kHz. A hum above 0.48 of the rate is left alone. */
@@ -47,13 +28,10 @@ void vk_mains_filter(vk_mains *mains, int32_t *samples, size_t count);
 /* The frequency that is being removed, by the nominal rate; 0 while there is none. */
 float vk_mains_frequency_hz(const vk_mains *mains);
 
-typedef struct {
-    int32_t *waiting;
-    size_t delay, next;
-    int64_t sum;
-    int32_t means[VK_BASELINE_MEANS], trimmed[2 * VK_BASELINE_REACH + 1], from, to;
-    int16_t taps[VK_BASELINE_REACH + 1];
-    uint16_t block_size, block_fill, present;
+/* Private memory, sized here only so that callers need no heap. */
+typedef union {
+    unsigned char bytes[840 + 3 * sizeof(void *)];
+    int64_t alignment;
 } vk_baseline;
 
 /* In samples: 3.3 s where the rate is a multiple of 25 Hz, and never over 5 s. */

@@ -21,21 +21,10 @@ typedef struct {
     float mean_ms, rmssd_ms, sdnn_ms, pnn50_pct;
 } vk_variability_figures;
 
-/* The types below are private, visible only so that callers need no heap. */
-enum { VK_VARIABILITY_HISTORY = 5 };
-
-typedef struct {
-    uint64_t sum, squares, step_squares;
-    uint32_t normal, excluded, steps, large_steps;
-} vk_variability_sums;
-
-typedef struct {
-    vk_variability_sums sums;
-    int64_t last_beat_us;
-    int32_t last_normal_us, usual_step_us;
-    uint16_t recent_ms[VK_VARIABILITY_HISTORY];
-    uint8_t recent_count;
-    bool has_beat, last_beat_abnormal;
+/* Private memory, sized here only so that callers need no heap. */
+typedef union {
+    unsigned char bytes[72];
+    int64_t alignment;
 } vk_variability;
 
 void vk_variability_init(vk_variability *variability);
