@@ -61,7 +61,7 @@ $(foreach profile,$(PROFILES),$(eval $(call image_rules,$(profile),$(call core_o
 EVERY_SAMPLE = core/record/codec.c core/record/crc.c core/dsp/network.c core/dsp/resample.c \
 	firmware/device/sensors/converter.c \
 	$(foreach name,ads129x mcp356x,firmware/device/sensors/$(name).c firmware/drivers/$(name).c) \
-	firmware/drivers/chip.c firmware/drivers/pace.c firmware/device/sensor.c core/record/recorder.c core/ecg/beat_trace.c
+	firmware/drivers/chip.c firmware/drivers/pace.c firmware/device/sensor.c core/record/recorder.c core/ecg/beats/trace.c
 $(call cross_objects,cortex-m4f,$(EVERY_SAMPLE) $(CORTEX_M)/small_libc.c): CROSS_FLAGS += -O2 -fpeel-loops -ftree-sra -ftree-dominator-opts
 
 -include $(shell find $(IMAGES) -name '*.d' 2>/dev/null)

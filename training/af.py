@@ -1,10 +1,10 @@
 #!/usr/bin/python3
-"""Fits the network that finds atrial fibrillation in beat intervals, and writes core/ecg/af_weights.c.
+"""Fits the network that finds atrial fibrillation in beat intervals, and writes core/ecg/af/weights.c.
 
     training/af.py --data FOLDER              fits on everyone
     training/af.py --data FOLDER --validate   scores each person with a network that was fitted on others
 
-With --small, both are for the network of vk_af_init_small, in core/ecg/af_small_weights.c.
+With --small, both are for the network of vk_af_init_small, in core/ecg/af/small_weights.c.
 """
 import tempfile
 from collections import defaultdict
@@ -24,7 +24,7 @@ from recurrent import INPUTS, ONE, STEPS, STREAMS, Batch
 DATABASES = {"ltafdb": 1.0, "mitdb": 0.35, "svdb": 0.2, "nsrdb": 0.6, "apnea": 0.1}
 UPDATES, BATCHES_AT_ONCE, FOLDS = 1800, 100, 4
 LAG, PRESENT = 12, 2  # As in core/ecg/af.c and <vitalkit/af.h>.
-WEIGHTS = (ROOT / "core/ecg/af_weights.c", ROOT / "core/ecg/af_small_weights.c")
+WEIGHTS = (ROOT / "core/ecg/af/weights.c", ROOT / "core/ecg/af/small_weights.c")
 TABLES = ("vk_recurrent vk_af_network", "vk_small_recurrent vk_af_small_network")
 
 
@@ -57,11 +57,11 @@ def batches(people: list[Person], random: np.random.Generator) -> Iterator[Batch
 def fit(people: list[Person], path: Path, small: bool) -> None:
     random = np.random.default_rng(1)
     network = recurrent.fit(batches(people, random), UPDATES, random, recurrent.FEW_UNITS if small else recurrent.UNITS)
-    write_table(path, "training/af.py", "core/ecg/af_inputs.h", f"const {TABLES[small]} = {network};\n")
+    write_table(path, "training/af.py", "core/ecg/af/inputs.h", f"const {TABLES[small]} = {network};\n")
 
 
 def detector(weights: Path, small: bool) -> Library:
-    return Library("training/af_probe.c", "core/ecg/af.c", "core/ecg/af_inputs.c", "core/dsp/recurrent.c", weights,
+    return Library("training/af_probe.c", "core/ecg/af.c", "core/ecg/af/inputs.c", "core/dsp/recurrent.c", weights,
                    WEIGHTS[not small])
 
 

@@ -1,5 +1,5 @@
 /* Lets training/af.py run the product's own code on arrays. */
-#include "core/ecg/af_inputs.h"
+#include "core/ecg/af/inputs.h"
 
 void describe(int count, const int32_t *intervals_ms, const bool *ventricular, int16_t (*inputs)[VK_RECURRENT_INPUTS]) {
     vk_af_history history = {0};

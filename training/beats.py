@@ -1,10 +1,10 @@
-"""Fits the beat detector's three networks and writes core/ecg/beat_networks.c.
+"""Fits the beat detector's three networks and writes core/ecg/beats/networks.c.
 
     /usr/bin/python3 training/beats.py --data FOLDER [--small] [--validate]
 
 FOLDER holds mitdb, svdb, ludb, qtdb, cinc2017, noise and hard. With --validate it writes nothing, and scores each
 half of the people with networks fitted on the other half. With --small both are for the two networks of
-vk_beats_init_small, in core/ecg/beat_small_networks.c.
+vk_beats_init_small, in core/ecg/beats/small_networks.c.
 """
 import json
 from collections import Counter, defaultdict
@@ -114,12 +114,12 @@ def cross_validate(data: Path, sources: dict[str, list[Source]], effort: float, 
 
 
 def write(detector: Detector) -> None:
-    table = "beat_small_networks" if detector.small else "beat_networks"
+    table = "small_networks" if detector.small else "networks"
     named = [(NAMES[stage], fitted) for stage, fitted in detector.networks.items()]
     values = "".join(f"    [VK_BY_{name.upper()}] = {fitted.c_value(name)},\n" for name, fitted in named)
-    write_table(ROOT / f"core/ecg/{table}.c", "training/beats.py", "core/ecg/beat_judge.h",
+    write_table(ROOT / f"core/ecg/beats/{table}.c", "training/beats.py", "core/ecg/beats/judge.h",
                 *(fitted.c_arrays(name) for name, fitted in named),
-                f"const vk_network vk_{table}[VK_BEAT_STAGES] = {{\n{values}}};\n")
+                f"const vk_network vk_beat_{table}[VK_BEAT_STAGES] = {{\n{values}}};\n")
 
 
 def main() -> None:

@@ -14,8 +14,9 @@ class Detector:
 
     def __init__(self, small: bool) -> None:
         self.small = small
-        steps = ("s", "_trace", "_shape", "_templates", "_likeness", "_rhythm", "_quality")
-        self.library = Library("training/beats_probe.c", *(f"core/ecg/beat{step}.c" for step in steps),
+        steps = ("trace", "shape", "templates", "likeness", "rhythm", "quality")
+        self.library = Library("training/beats_probe.c", "core/ecg/beats.c",
+                               *(f"core/ecg/beats/{step}.c" for step in steps),
                                *(f"core/dsp/{name}.c" for name in ("resample", "network", "maths")))
         self.networks: dict[int, network.Network] = {}
 

@@ -1,8 +1,8 @@
 /* Runs the beat detector for training/beats.py with the networks that it is given, and notes what one of them is
- * asked. It takes the place of core/ecg/beat_judge.c. */
+ * asked. It takes the place of core/ecg/beats/judge.c. */
 #include <string.h>
 
-#include "core/ecg/beat_judge.h"
+#include "core/ecg/beats/judge.h"
 
 enum { ASKED, BEATS, UNREADABLE_MS };
 

@@ -1,4 +1,4 @@
-"""Fits the beat classifier's two networks and writes core/ecg/class_networks.c.
+"""Fits the beat classifier's two networks and writes core/ecg/classes/networks.c.
 
     /usr/bin/python3 training/classes.py --data FOLDER [--validate]
 
@@ -116,7 +116,8 @@ def tally(label: str, truth: np.ndarray, called: np.ndarray) -> Counter:
 
 def af_finder() -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     """Which beats the product's AF analyser puts in AF."""
-    library = Library("training/af_probe.c", *ROOT.glob("core/ecg/af*.c"), *ROOT.glob("core/dsp/*.c"))
+    library = Library("training/af_probe.c", "core/ecg/af.c", *ROOT.glob("core/ecg/af/*.c"),
+                      *ROOT.glob("core/dsp/*.c"))
 
     def in_af(times_us: np.ndarray, labels: np.ndarray) -> np.ndarray:
         present, events = 2, np.zeros((len(times_us) + 2, 2), np.int64)
@@ -168,7 +169,7 @@ def main() -> None:
         report(validate_evidence(options.data, found))
         report(validate_timing(timed))
     else:
-        write_table(ROOT / "core/ecg/class_networks.c", "training/classes.py", "core/ecg/class_model.h",
+        write_table(ROOT / "core/ecg/classes/networks.c", "training/classes.py", "core/ecg/classes/model.h",
                     fit(found, EVIDENCE).in_c("evidence"), fit(timed, TIMING).in_c("timing"))
 
 

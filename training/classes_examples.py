@@ -20,9 +20,10 @@ ARTEFACT, UNLABELLED = "Q", "?"
 
 @cache
 def product() -> Library:
-    ours = "classes cutter evidence families label shape timing".split()
-    detector = ROOT.glob("core/ecg/beat*.c")
-    return Library("training/classes_probe.c", *detector, *(f"core/ecg/{name}.c" for name in ours),
+    ours = "cutter evidence families label shape timing".split()
+    detector = "core/ecg/beats.c", *ROOT.glob("core/ecg/beats/*.c")
+    return Library("training/classes_probe.c", *detector, "core/ecg/classes.c",
+                   *(f"core/ecg/classes/{name}.c" for name in ours),
                    *ROOT.glob("core/dsp/*.c"), "host/analysis/hindsight.c", "host/base/memory.c")
 
 

@@ -1,12 +1,12 @@
-/* Lets training/classes.py run the product's own code on arrays. It takes the place of core/ecg/class_model.c, to keep
- * what the network is asked and to answer with the script's odds. Every array has a row for each beat. */
+/* Lets training/classes.py run the product's own code on arrays. It takes the place of core/ecg/classes/model.c, to
+ * keep what the network is asked and to answer with the script's odds. Every array has a row for each beat. */
 #include <stdlib.h>
 #include <string.h>
 
 #include <vitalkit/beats.h>
 #include <vitalkit/classes.h>
 
-#include "core/ecg/class_model.h"
+#include "core/ecg/classes/model.h"
 #include "host/analysis/hindsight.h"
 
 static int beat;

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 #include "core/dsp/maths.h"
-#include "core/ecg/af_inputs.h"
+#include "core/ecg/af/inputs.h"
 
 enum {
     LONGEST_GAP_US = 60000000,                  /* A rhythm is taken to last through a shorter gap. */

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "core/ecg/beat_quality.h"
+#include "core/ecg/beats/quality.h"
 
 enum {
     SAMPLE_US = 1000000 / VK_TRACE_HZ,

@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "core/ecg/cutter.h"
+#include "core/ecg/classes/cutter.h"
+#include "core/ecg/classes/label.h"
 #include "core/ecg/intake.h"
-#include "core/ecg/label.h"
 
 enum {
     MOST_WAITING = 4, /* Beats whose T wave is still to come: half a second of them. */

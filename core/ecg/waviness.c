@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "core/dsp/inner.h"
 #include "core/dsp/maths.h"
-#include "core/ecg/shape.h"
 
 /* In bins of a quarter hertz. */
 enum { COUNT = VK_WAVINESS_SAMPLES, SLOWEST_SOUGHT = 8, SLOWEST = 11, FASTEST = 36, BINS = 48 };

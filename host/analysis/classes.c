@@ -5,7 +5,7 @@
 
 #include <vitalkit/classes.h>
 
-#include "core/ecg/class_model.h"
+#include "core/ecg/classes/model.h"
 #include "host/analysis/fibrillation.h"
 #include "host/analysis/hindsight.h"
 #include "host/analysis/lead_reader.h"

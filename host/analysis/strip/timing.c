@@ -4,7 +4,7 @@
 
 #include "core/dsp/likeness.h"
 #include "core/dsp/maths.h"
-#include "core/ecg/af_inputs.h"
+#include "core/ecg/af/inputs.h"
 #include "host/analysis/strip/features.h"
 
 static const float ALIKE = 0.85f;     /* The likeness of a beat that has the usual shape. */
