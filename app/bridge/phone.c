@@ -57,18 +57,12 @@ VK_EXPORT void vk_phone_connect(bool up) {
     vk_client_connect(&client, !up ? 0 : is_serial ? VK_PACKET_MOST_BYTES : VK_PACKET_FEWEST_BYTES);
 }
 
-/* The client opens a recording again by itself. The page is told, as only it can tell one stream from the next. */
-static void take_packet(const uint8_t *packet, size_t size) {
-    const bool was_open = client.opened;
-    vk_client_receive(&client, packet, size, (int64_t)vk_page_now_ms());
-    if (client.opened && !was_open) vk_message_send("opened");
-}
-
 VK_EXPORT void vk_phone_receive(const uint8_t *bytes, size_t size) {
-    if (!is_serial) take_packet(bytes, size);
+    const int64_t now_ms = (int64_t)vk_page_now_ms();
+    if (!is_serial) vk_client_receive(&client, bytes, size, now_ms);
     for (size_t i = 0; is_serial && i < size; i++) {
         const size_t packet_size = vk_frame_take(frame, sizeof frame, &frame_filled, bytes[i]);
-        if (packet_size > 0) take_packet(frame, packet_size);
+        if (packet_size > 0) vk_client_receive(&client, frame, packet_size, now_ms);
     }
     vk_phone_tick();
 }

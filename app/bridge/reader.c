@@ -26,8 +26,9 @@ static void tell_progress(const char *activity, double share) {
 }
 
 /* Empty and 0 leave it to the file. */
-VK_EXPORT void vk_reader_open(const char *path, const char *columns, double rate_hz, size_t record) {
-    const vk_open_options options = {.columns = *columns ? columns : NULL, .rate_hz = rate_hz, .record = record};
+VK_EXPORT void vk_reader_open(const char *path, const char *columns, double rate_hz, size_t record, size_t cache_mib) {
+    const vk_open_options options = {
+        .columns = *columns ? columns : NULL, .rate_hz = rate_hz, .record = record, .cache_mib = cache_mib};
     vk_error error;
     vk_watch_progress(tell_progress);
     if (!vk_open_options_check(&options, &error) || !vk_recording_open(&recording, path, &options, &error)) {

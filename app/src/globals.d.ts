@@ -12,3 +12,8 @@ declare module "*.wasm" {
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
 }
+
+interface Navigator {
+  /** In GiB. Only Chromium has it. */
+  readonly deviceMemory?: number;
+}

@@ -85,7 +85,6 @@ export interface Messages {
   greeted: { status: number };
   reply: Reply;
   status: Fields;
-  opened: Record<never, never>;
   bytes: { bytes: Bytes };
   skipped: { size: number };
   fetched: { status: number };
@@ -136,7 +135,7 @@ export interface Calls {
   sim_skip: [ms: number];
   sim_write: [bytes: Uint8Array];
   sim_wear: [electrodeLoose: boolean, fingerOff: boolean, outOfRange: boolean];
-  reader_open: [path: string, columns: string, rateHz: number, record: number];
+  reader_open: [path: string, columns: string, rateHz: number, record: number, cacheMib: number];
   reader_trace: [channel: number, startS: number, endS: number];
   reader_write_results: [folder: string];
   reader_convert: [path: string];

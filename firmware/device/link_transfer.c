@@ -124,6 +124,7 @@ vk_status vk_link_open(vk_link_part *link, vk_fields request, vk_packer *reply) 
     vk_put_number_field(reply, VK_KEY_CELL_BYTES, cell_bytes);
     vk_put_number_field(reply, VK_KEY_SIZE_BYTES, (int64_t)transfer.size);
     vk_put_number_field(reply, VK_KEY_FINISHED, !transfer.growing);
+    if (id == 0) vk_put_number_field(reply, VK_KEY_CHECK, (uint32_t)link->part.device->session.origin_us);
     return VK_OK;
 }
 

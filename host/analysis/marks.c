@@ -17,7 +17,24 @@ static void add_moment(vk_recording *recording, vk_mark_kind kind, double time_s
     vk_recording_add_mark(recording, kind, VK_EVERY_CHANNEL, time_s, time_s, text);
 }
 
+/* A reader of annotations would count every beat twice. */
+static void drop_earlier_findings(vk_recording *recording) {
+    size_t kept = 0;
+    for (size_t i = 0; i < recording->mark_count; i++) {
+        const vk_mark mark = recording->marks[i];
+        if (mark.kind == VK_MARK_BEAT || mark.kind == VK_MARK_RHYTHM)
+            free(mark.text);
+        else
+            recording->marks[kept++] = mark;
+    }
+    if (kept < recording->mark_count)
+        vk_warn(&recording->warnings, "%s: the findings take the place of its own %zu marks of beats and rhythms",
+                recording->paths[0], recording->mark_count - kept);
+    recording->mark_count = kept;
+}
+
 void vk_results_to_marks(const vk_results *results, vk_recording *recording) {
+    if (results->beat_count > 0) drop_earlier_findings(recording);
     for (size_t i = 0; i < results->beat_count; i++)
         add_moment(recording, VK_MARK_BEAT, results->beats[i].time_s, (char[]){results->beats[i].label, '\0'});
     double rhythm_end_s = NAN;

@@ -26,7 +26,7 @@ static bool parse_cuff(const char *text, vk_cuff *cuff) {
 static int analyse(const vk_call *call, const vk_analysis_options *options) {
     vk_recording recording;
     vk_call opening = *call;
-    opening.input.rereads = true;
+    opening.input.cache_mib = VK_USUAL_CACHE_MIB;
     int status = vk_call_open(&opening, &recording);
     if (status != VK_EXIT_DONE) return status;
     vk_results results;

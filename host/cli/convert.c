@@ -34,8 +34,8 @@ static int run(const vk_call *call) {
     int status = vk_call_open(call, &recording);
     if (status != VK_EXIT_DONE) return status;
     vk_error error;
+    if (vk_call_flag(call, "findings")) add_findings(&recording);
     bool done = !annotations || vk_annotations_read(&recording, annotations, 0, &error);
-    if (done && vk_call_flag(call, "findings")) add_findings(&recording);
     done = done && write_stretch(&recording, from_s, to_s, output, &error);
     return vk_call_finish(&recording, done, &error);
 }

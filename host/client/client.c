@@ -79,6 +79,7 @@ void vk_client_fetch(vk_client *client, const vk_fetch *fetch) {
     vk_client_cancel(client);
     client->fetch = *fetch;
     client->fetching = true;
+    client->stream_check = -1;
 }
 
 static void put_open(const vk_client *client, vk_packer *fields) {
@@ -156,6 +157,9 @@ static void take_opened(vk_client *client, vk_status status, vk_fields fields) {
     const int64_t cell_bytes = vk_field_number(fields, VK_KEY_CELL_BYTES, 0);
     const int64_t size = vk_field_number(fields, VK_KEY_SIZE_BYTES, -1);
     if (status == VK_OK && (cell_bytes < 1 || cell_bytes >= VK_PACKET_MOST_BYTES || size < 0)) status = VK_ERR_DAMAGED;
+    const int64_t check = vk_field_number(fields, VK_KEY_CHECK, -1);
+    if (status == VK_OK && client->stream_check >= 0 && check != client->stream_check) status = VK_ERR_IDENTITY;
+    client->stream_check = check;
     if (status != VK_OK) {
         end_fetch(client, status);
         return;

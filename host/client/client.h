@@ -16,7 +16,7 @@ typedef enum {
     VK_CLIENT_REPLY,    /* status, fields: to vk_client_ask. */
     VK_CLIENT_BYTES,    /* bytes, size: the next of the recording being fetched. */
     VK_CLIENT_SKIPPED,  /* size: so many bytes of a recording that is only streamed came too late, and are lost. */
-    VK_CLIENT_FETCHED,  /* status. VK_ERR_IDENTITY: the recording does not begin with what the caller holds. */
+    VK_CLIENT_FETCHED,  /* status. VK_ERR_IDENTITY: the recording does not begin with what has come. */
     VK_CLIENT_STATUS,   /* fields: the device's status, unasked. */
     VK_CLIENT_PROGRESS, /* text: a step of a measurement. */
     VK_CLIENT_VITAL,    /* number, value: VK_MISSING once it is no longer known. */
@@ -85,6 +85,7 @@ typedef struct {
     uint8_t message[VK_PACKET_MOST_BYTES + VK_CRC_BYTES];
     size_t packet_bytes, most_cell_bytes;
     int64_t now_ms, polled_ms, patience_ms;
+    int64_t stream_check; /* As it was when this fetch first opened recording 0; before that -1. */
     uint8_t tag;
     bool watching, opened, pinged;
 } vk_client;

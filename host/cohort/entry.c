@@ -83,7 +83,7 @@ bool vk_entry_make(const vk_cohort *cohort, const vk_member *member, vk_error *e
     vk_recording recording;
     vk_error unread;
     vk_open_options input = cohort->input;
-    input.rereads = true;
+    input.cache_mib = VK_USUAL_CACHE_MIB;
     if (!vk_recording_open(&recording, member->path, &input, &unread))
         return vk_entry_make_failed(cohort, member, unread.text, error);
     vk_results results;

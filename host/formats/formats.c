@@ -130,7 +130,7 @@ bool vk_recording_open(vk_recording *recording, const char *path, const vk_open_
     if (format->open(recording, path, options, error) && has_chosen_record(recording, options, error) &&
         measure(recording, error) && vk_recording_choose(recording, options->channels, error)) {
         vk_recording_sort_marks(recording);
-        if (options->rereads && format == &vk_vkr_format) vk_recording_cache(recording);
+        if (options->cache_mib > 0 && format == &vk_vkr_format) vk_recording_cache(recording, options->cache_mib);
         if (!options->identify) forget_identity(recording);
         return true;
     }

@@ -12,8 +12,10 @@ typedef struct {
     const char *dates; /* "dmy" or "mdy" */
     size_t record;     /* From 1, in a file that holds several. */
     bool identify;     /* Keep the facts "name" and "birth_date". */
-    bool rereads;      /* The caller will go through the samples many times. */
+    size_t cache_mib;  /* For a caller that goes through the samples many times: see host/recording/cache.h. */
 } vk_open_options;
+
+enum { VK_USUAL_CACHE_MIB = 1024 };
 
 /* Fails where they are wrong whatever the file. */
 bool vk_open_options_check(const vk_open_options *options, vk_error *error);

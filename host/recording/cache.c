@@ -5,7 +5,7 @@
 #include "host/base/memory.h"
 #include "host/recording/spool.h"
 
-enum { PAGE = 8192, MOST_KEPT_PAGES = (1 << 30) / (PAGE * sizeof(int32_t)), MOST_INDEXED_PAGES = 1 << 22 };
+enum { PAGE = 8192, PAGES_IN_A_MIB = (1 << 20) / (PAGE * sizeof(int32_t)), MOST_INDEXED_PAGES = 1 << 22 };
 
 typedef struct {
     int source;
@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     vk_reader slow;
     vk_spool *spool;
-    size_t kept_pages;
+    size_t kept_pages, most_pages;
     cached_channel *channels;
     size_t channel_count;
     int32_t page[PAGE];
@@ -33,7 +33,7 @@ static void read_slowly(vk_recording *recording, int source, int64_t first, size
 static void keep_page(vk_recording *recording, cache *self, int64_t length, int64_t page) {
     const int64_t left = length - page * PAGE;
     for (cached_channel *channel = self->channels; channel < self->channels + self->channel_count; channel++) {
-        if (channel->count != length || self->kept_pages == MOST_KEPT_PAGES) continue;
+        if (channel->count != length || self->kept_pages == self->most_pages) continue;
         read_slowly(recording, channel->source, page * PAGE, left < PAGE ? (size_t)left : PAGE, self->page);
         vk_spool_append(self->spool, 0, self->page, PAGE);
         channel->places[page] = (uint16_t)++self->kept_pages;
@@ -69,13 +69,14 @@ static void close_cache(void *state) {
     free(self);
 }
 
-void vk_recording_cache(vk_recording *recording) {
+void vk_recording_cache(vk_recording *recording, size_t most_mib) {
     int64_t pages = 0;
     for (size_t i = 0; i < recording->channel_count; i++) pages += recording->channels[i].count / PAGE + 1;
     if (pages > MOST_INDEXED_PAGES) return;
     cache *self = vk_allocate(1, sizeof *self);
     self->slow = recording->reader;
     self->spool = vk_spool_new(1);
+    self->most_pages = most_mib * PAGES_IN_A_MIB;
     self->channel_count = recording->channel_count;
     self->channels = vk_allocate(self->channel_count, sizeof *self->channels);
     for (size_t i = 0; i < self->channel_count; i++) {

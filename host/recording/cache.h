@@ -4,7 +4,8 @@
 
 #include "host/recording/recording.h"
 
-/* It keeps at most 1 GiB. Where the spool's temporary file fails, it gives that back and the reader decodes anew. */
-void vk_recording_cache(vk_recording *recording);
+/* It keeps at most so much, below 2048. Where the spool's temporary file fails, it gives that back and the reader
+ * decodes anew. */
+void vk_recording_cache(vk_recording *recording, size_t most_mib);
 
 #endif

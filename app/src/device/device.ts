@@ -57,7 +57,6 @@ export class Device extends Session {
     this.takeNews(message);
     this.transfer?.take(message);
     if (message.type === "status") this.takeStatus(message);
-    if (message.type === "opened" && this.transfer?.id === 0) this.refresh().catch(() => {});
     if (message.type !== "greeted") return;
     this.line.understood?.(true);
     if (message.status === Status.ok) this.inTurn(() => this.meet()).catch(() => {});
@@ -93,10 +92,10 @@ export class Device extends Session {
     const { transfer } = this;
     this.streamStartMs = streamStartOf(status);
     const isFollowed = transfer?.id === 0 && this.isStreaming(transfer.entry);
-    const stream = this.streamStartMs === undefined ? "none" : isFollowed ? "same" : "other";
+    const isAnother = this.streamStartMs !== undefined && !isFollowed;
     const hasBegun = status.active && (!this.status.active || status.recording !== this.status.recording);
-    if (hasBegun || stream === "other") this.isDue = true;
-    if (transfer?.id === 0) transfer.witness(stream);
+    if (hasBegun || isAnother) this.isDue = true;
+    if (isAnother && transfer?.id === 0) transfer.abandon();
     super.takeStatus(status);
     this.followSoon();
   }

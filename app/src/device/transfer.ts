@@ -25,8 +25,6 @@ export class Transfer {
   private keeper?: Keeper;
   private settle?: (status: number) => void;
   private endedWith?: number;
-  /** What has come since a stream was opened, while it is not known to be this entry's. */
-  private doubted?: Message[];
 
   /** Recording 0 is the one that is only streamed. */
   constructor(
@@ -38,27 +36,14 @@ export class Transfer {
   }
 
   take(message: Message): void {
-    if (message.type === "opened" && this.id === 0) this.doubted ??= [];
-    if (this.doubted) this.doubted.push(message);
-    else this.keep(message);
-  }
-
-  /** Every stream is recording 0, so after a break in the link another may stand in its place. A status tells which
-   * runs: none, this one, or another. Whatever cannot be shown to be this one's is dropped. */
-  witness(stream: "none" | "same" | "other"): void {
-    if (stream === "same") {
-      for (const message of this.doubted ?? []) this.keep(message);
-      this.doubted = undefined;
-    } else if (stream === "other" || this.doubted) {
-      this.keeper = undefined;
-      this.end(Status.notFound).catch(() => {});
-    }
-  }
-
-  private keep(message: Message): void {
     if (message.type === "bytes") this.keeper?.add(message.bytes);
     if (message.type === "skipped" && this.keeper) this.entry.skipped += message.size;
     if (message.type === "fetched") this.settle?.(message.status);
+  }
+
+  /** Another recording has taken its place. */
+  abandon(): void {
+    this.end(Status.notFound).catch(() => {});
   }
 
   cancel(): Promise<void> {

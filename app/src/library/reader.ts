@@ -2,6 +2,9 @@ import { Core } from "../core";
 import { type Messages, ofType } from "../messages";
 import { annotate, type Entry, readContent } from "./library";
 
+/** For decoded samples: a sixteenth of the memory, where the browser tells how much there is. */
+const CACHE_MIB = 64 * Math.min(navigator.deviceMemory ?? 2, 8);
+
 /** What a file may not say about itself: the command line's --columns, --rate and --record. */
 export interface Hints {
   columns?: string;
@@ -35,7 +38,8 @@ export class Reader {
   async open(files: File[], hints: Hints = {}) {
     for (const file of files) this.core.tell("add_file", file.name, file);
     const name = principal(files)?.name ?? "";
-    const told = await this.core.call("reader_open", name, hints.columns ?? "", hints.rateHz ?? 0, hints.record ?? 0);
+    const { columns = "", rateHz = 0, record = 0 } = hints;
+    const told = await this.core.call("reader_open", name, columns, rateHz, record, CACHE_MIB);
     const [recording] = ofType(told, "recording");
     const [beats] = ofType(told, "beats");
     if (!recording || !beats) throw new Error(`${name}: could not be analysed.`);

@@ -35,6 +35,7 @@ typedef struct {
     vk_converter converter;
     vk_mcp356x driver;
     int32_t last_lead_1;
+    uint16_t railed[2]; /* Frames in a row. */
 } vk_mcp356x_part;
 
 /* Lead I at 500 samples a second, on the processor's own converter; an AD8232 also has lead-off pins. */

@@ -6,7 +6,9 @@ enum {
     OVERSAMPLING = 256,
     BOTH_PAIRS = 3,
     FRAME_CLOCKS = 2 * 4 * 3 * OVERSAMPLING, /* Two conversions, each of 3 x OSR periods of a quarter of the clock. */
-    COMMON_FACTOR = 512,                     /* Of the two. */
+    STUCK_FRAMES = CLOCK_HZ / FRAME_CLOCKS / 2, /* Half a second: no wave is clipped for so long. */
+    COMMON_FACTOR = 512,                        /* Of the two. */
+    NEAR_RAIL = (1 << 22) / 16 * 15,            /* The amplifiers clip at half of the range. */
     FRAME_US = FRAME_CLOCKS / (CLOCK_HZ / 1000000)
 };
 
@@ -26,8 +28,18 @@ static vk_status start(vk_sensor *sensor, bool afresh) {
         vk_device_set_pin(device, VK_PIN_ECG_CLOCK, true);
         vk_mcp356x_init(&mcp->driver, &config);
         mcp->last_lead_1 = VK_MISSING;
+        mcp->railed[0] = mcp->railed[1] = 0;
     }
     return vk_converter_started(&mcp->converter, &mcp->driver.chip, vk_mcp356x_start(&mcp->driver));
+}
+
+/* The board cannot sense its electrodes, but an open input drives the amplifier to its rail. */
+static unsigned is_off(uint16_t *railed, int32_t value) {
+    if (value > -NEAR_RAIL && value < NEAR_RAIL)
+        *railed = 0;
+    else if (*railed < STUCK_FRAMES && value != VK_MISSING)
+        ++*railed;
+    return *railed == STUCK_FRAMES;
 }
 
 /* Lead II was converted halfway between this lead I and the last, so their mean is lead I at that same moment. */
@@ -40,7 +52,7 @@ static void take_frame(void *user, const int32_t *values, uint32_t lost) {
     const bool has_both = lost == 0 && last != VK_MISSING && values[0] != VK_MISSING;
     frame->values[0] = has_both ? (last + values[0]) / 2 : values[0];
     frame->values[1] = values[1];
-    frame->channels_off = 0;
+    frame->channels_off = (uint8_t)(is_off(&mcp->railed[0], values[0]) | is_off(&mcp->railed[1], values[1]) << 1);
     vk_converter_commit(&mcp->converter);
 }
 

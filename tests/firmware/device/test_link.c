@@ -201,6 +201,18 @@ static void vital_signs_beats_and_a_loose_electrode_are_told(void **state) {
     assert_int_equal(heard.vitals[VK_VITAL_HEART_RATE], VK_MISSING);
 }
 
+static void the_six_lead_device_takes_a_lead_at_its_rail_for_off(void **state) {
+    (void)state;
+    phone *p = app("sixlead", 247);
+    vk_client_watch(client_of(p), (vk_client_interests){.vitals = true});
+    rig_start(p->rig, VK_MODE_CHECK, 0);
+    phone_listen(p, 6);
+    assert_int_equal(heard.vitals[VK_VITAL_LEADS_OFF], 0);
+    vk_patient_take_off(&p->rig->patient, VK_PATIENT_LEAD_2, rig_now_s(p->rig));
+    phone_listen(p, 2);
+    assert_int_equal(heard.vitals[VK_VITAL_LEADS_OFF], 2);
+}
+
 static void the_status_comes_unasked_every_two_minutes(void **state) {
     (void)state;
     phone *p = app("holter", 23);
@@ -308,6 +320,7 @@ int main(void) {
         cmocka_unit_test(symptoms_and_cuff_readings_go_into_the_recording),
         cmocka_unit_test(a_self_test_and_the_log_name_the_chip_that_fails),
         cmocka_unit_test(vital_signs_beats_and_a_loose_electrode_are_told),
+        cmocka_unit_test(the_six_lead_device_takes_a_lead_at_its_rail_for_off),
         cmocka_unit_test(the_status_comes_unasked_every_two_minutes),
         cmocka_unit_test(a_spot_measurement_tells_its_steps_and_its_result),
         cmocka_unit_test(every_step_reaches_the_peer_by_its_name),

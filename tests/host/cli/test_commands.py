@@ -142,6 +142,11 @@ class Analyze(CommandTest):
             self.assertEqual(self.json("compare", marks, "out")["qrs"],
                              {"reference": 36, "test": 36, "sensitivity_pct": 100, "predictivity_pct": 100})
 
+    def test_findings_take_the_place_of_a_recording_s_own_beats(self):
+        self.vitalkit("convert", "r.hea", "once.edf", "--findings")
+        self.assertIn("own 36 marks", self.vitalkit("convert", "once.edf", "twice.hea", "--findings").stderr)
+        self.assertEqual(self.json("compare", "twice.atr", "once.edf")["qrs"]["reference"], 36)
+
 
 class Compare(CommandTest):
     def test_beats_classes_and_episodes(self):

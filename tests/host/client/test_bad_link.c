@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "firmware/device/control.h"
 #include "host/base/memory.h"
 #include "host/client/control.h"
 #include "host/client/download.h"
@@ -136,6 +137,30 @@ static void what_is_only_streamed_and_lost_is_told_and_shifts_no_time(void **sta
     assert_lasts(live.path, 25, true);
 }
 
+static void start_another_unseen(phone *p) {
+    if (rig_now_s(p->rig) < away_from_s) return;
+    p->meanwhile = NULL;
+    p->central.out_of_range = true;
+    rig_run(p->rig, 2);
+    vk_device_stop(p->rig->device, VK_END_BUTTON);
+    rig_run(p->rig, 1);
+    rig_start(p->rig, VK_MODE_STREAM, 25);
+    rig_run(p->rig, 12);
+    p->central.out_of_range = false;
+}
+
+static void a_later_stream_is_not_added_to_the_file(void **state) {
+    (void)state;
+    phone *p = wandering_phone("holter", 247, 0);
+    p->meanwhile = start_another_unseen;
+    vk_live live = {.path = live_path(), .mode = VK_STREAM_MODE, .duration_ms = 25000};
+    vk_error error;
+    assert_false(vk_live_record(&live, phone_open(p), &error));
+    assert_non_null(strstr(error.text, "no longer has this recording"));
+    assert_int_equal(live.lost_size, 0);
+    assert_true(live.size > 1000);
+}
+
 static void cut_power_once(phone *p) {
     if (rig_now_s(p->rig) < away_from_s) return;
     p->meanwhile = NULL;
@@ -206,6 +231,7 @@ int main(void) {
                                        cmocka_unit_test(a_minute_out_of_reach_is_refilled_from_the_memory),
                                        cmocka_unit_test(what_is_only_streamed_arrives_whole_and_is_not_stored),
                                        cmocka_unit_test(what_is_only_streamed_and_lost_is_told_and_shifts_no_time),
+                                       cmocka_unit_test(a_later_stream_is_not_added_to_the_file),
                                        cmocka_unit_test(after_a_power_cut_the_file_goes_on_as_the_store_does),
                                        cmocka_unit_test(nonsense_upsets_neither_end_for_good),
                                        cmocka_unit_test(a_change_is_made_once_however_often_it_is_repeated)};
