@@ -10,7 +10,7 @@ WASM_SOURCES = $(filter-out host/base/bluez.c host/formats/inflate.c, \
 WASM_OBJECTS = $(patsubst %.c,build/wasm/%.o,$(sort $(WASM_SOURCES)))
 WASM_PROFILES = $(sort $(wildcard firmware/profiles/*.c))
 WASM_CC = clang --target=wasm32-wasi
-WASM_FLAGS = -std=c11 -O2 -msimd128 -mnontrapping-fptoint -msign-ext -ffp-contract=off -fno-math-errno \
+WASM_FLAGS = -std=c11 -O3 -msimd128 -mnontrapping-fptoint -msign-ext -ffp-contract=off -fno-math-errno \
 	-fvisibility=hidden -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -I. -Iinclude -include app/bridge/stand_ins.h \
 	-Werror=implicit-function-declaration
 
@@ -38,6 +38,7 @@ build/wasm/%.o: %.c make/app.mk
 
 build/wasm/firmware/device/catalogue.o: $(WASM_PROFILES)
 build/wasm/firmware/device/catalogue.o: WASM_FLAGS += '-DVK_PROFILES=$(patsubst firmware/profiles/%.c,X(%),$(WASM_PROFILES))'
+build/wasm/core/ecg/%.o: WASM_FLAGS += -mbulk-memory # For speed; on some other files Clang 14 crashes with it.
 build/wasm/app/%.o: WASM_FLAGS += -Wall -Wextra -Wshadow $(if $(CI),-Werror)
 
 -include $(shell find build/wasm -name '*.d' 2>/dev/null)

@@ -5,7 +5,7 @@
 #include "core/dsp/maths.h"
 #include "core/dsp/rows.h"
 
-enum { WEIGHT_BITS = 6, ROWS_AT_ONCE = 4 };
+enum { WEIGHT_BITS = 6 };
 
 static int16_t activation(int32_t sum, int32_t bias, int32_t lowest) {
     return (int16_t)vk_clamp((sum >> WEIGHT_BITS) + bias, lowest, INT16_MAX);
@@ -15,7 +15,7 @@ static int16_t activation(int32_t sum, int32_t bias, int32_t lowest) {
 VK_ONLY_WIDE static void wide_layer(const int8_t *weights, const int16_t *biases, const int16_t *inputs,
                                     size_t input_count, int16_t *outputs, size_t output_count) {
     for (size_t row = 0; row < output_count; row += VK_WIDE_ROWS) {
-        const __m256i sums = vk_weigh_rows(weights + row * input_count, inputs, input_count);
+        const __m256i sums = vk_weigh_eight(weights + row * input_count, inputs, input_count);
         const __m256i values = _mm256_add_epi32(_mm256_srai_epi32(sums, WEIGHT_BITS),
                                                 _mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)(biases + row))));
         const __m128i held = _mm_packs_epi32(_mm256_castsi256_si128(values), _mm256_extracti128_si256(values, 1));
@@ -24,7 +24,6 @@ VK_ONLY_WIDE static void wide_layer(const int8_t *weights, const int16_t *biases
 }
 #endif
 
-/* Four rows share each load of an input. */
 static void hidden_layer(const int8_t *weights, const int16_t *biases, const int16_t *inputs, size_t input_count,
                          int16_t *outputs, size_t output_count) {
 #ifdef VK_ONLY_WIDE
@@ -33,15 +32,10 @@ static void hidden_layer(const int8_t *weights, const int16_t *biases, const int
         return;
     }
 #endif
-    for (size_t row = 0; row < output_count; row += ROWS_AT_ONCE, weights += ROWS_AT_ONCE * input_count) {
-        int32_t sums[ROWS_AT_ONCE] = {0};
-        for (size_t i = 0; i < input_count; i++) {
-            sums[0] += inputs[i] * weights[i];
-            sums[1] += inputs[i] * weights[i + input_count];
-            sums[2] += inputs[i] * weights[i + 2 * input_count];
-            sums[3] += inputs[i] * weights[i + 3 * input_count];
-        }
-        for (size_t k = 0; k < ROWS_AT_ONCE; k++) outputs[row + k] = activation(sums[k], biases[row + k], 0);
+    for (size_t row = 0; row < output_count; row += VK_ROWS, weights += VK_ROWS * input_count) {
+        int32_t sums[VK_ROWS] = {0};
+        vk_weigh_four(weights, inputs, input_count, sums);
+        for (size_t k = 0; k < VK_ROWS; k++) outputs[row + k] = activation(sums[k], biases[row + k], 0);
     }
 }
 

@@ -38,7 +38,7 @@ VK_ONLY_WIDE static vk_recurrent_odds wide_step(const int8_t *rows, int16_t *uni
     memcpy(sources + INPUTS, units, UNITS * sizeof *sources);
     for (size_t row = 0; row < 2 * UNITS; row += VK_WIDE_ROWS)
         _mm256_storeu_si256((void *)(sums + row),
-                            vk_weigh_rows(rows + row * VK_RECURRENT_SOURCES, sources, VK_RECURRENT_SOURCES));
+                            vk_weigh_eight(rows + row * VK_RECURRENT_SOURCES, sources, VK_RECURRENT_SOURCES));
     for (int unit = 0; unit < UNITS; unit++)
         sources[INPUTS + unit] = units[unit] = moved(units[unit], sums[unit], sums[UNITS + unit]);
     return odds_of(rows, UNITS, sources);
@@ -53,9 +53,12 @@ vk_recurrent_odds vk_recurrent_step(const void *network, int unit_count, int16_t
     int16_t sources[VK_RECURRENT_SOURCES];
     memcpy(sources, inputs, INPUTS * sizeof *sources);
     memcpy(sources + INPUTS, units, (size_t)unit_count * sizeof *sources);
-    for (int unit = 0; unit < unit_count; unit++)
-        units[unit] =
-            moved(units[unit], weigh(network, unit, sources, count), weigh(network, unit_count + unit, sources, count));
+    for (int unit = 0; unit < unit_count; unit += VK_ROWS) {
+        int32_t gates[VK_ROWS] = {0}, targets[VK_ROWS] = {0};
+        vk_weigh_four((const int8_t *)network + unit * count, sources, (size_t)count, gates);
+        vk_weigh_four((const int8_t *)network + (unit_count + unit) * count, sources, (size_t)count, targets);
+        for (int k = 0; k < VK_ROWS; k++) units[unit + k] = moved(units[unit + k], gates[k], targets[k]);
+    }
     memcpy(sources + INPUTS, units, (size_t)unit_count * sizeof *sources);
     return odds_of(network, unit_count, sources);
 }

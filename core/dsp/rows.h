@@ -1,4 +1,4 @@
-/* Eight rows of a network's weights times its inputs, in a PC's wide vectors. */
+/* Rows of a network's weights times its inputs: four at once anywhere, and eight in a PC's wide vectors. */
 #ifndef VK_DSP_ROWS_H
 #define VK_DSP_ROWS_H
 
@@ -6,13 +6,33 @@
 
 #include "core/dsp/wide.h"
 
+enum { VK_ROWS = 4 };
+
+/* Adds to the sums. The rows, of `count` each, share each load of an input. */
+static inline void vk_weigh_four(const int8_t *weights, const int16_t *inputs, size_t count, int32_t sums[VK_ROWS]) {
+    size_t i = 0;
+#ifdef __wasm_simd128__
+    v128_t lanes[VK_ROWS] = {0};
+    for (; i + 8 <= count; i += 8)
+        for (size_t k = 0; k < VK_ROWS; k++)
+            lanes[k] += wasm_i32x4_dot_i16x8(wasm_v128_load(inputs + i), wasm_i16x8_load8x8(weights + k * count + i));
+    for (size_t k = 0; k < VK_ROWS; k++) sums[k] += lanes[k][0] + lanes[k][1] + lanes[k][2] + lanes[k][3];
+#endif
+    for (; i < count; i++) {
+        sums[0] += inputs[i] * weights[i];
+        sums[1] += inputs[i] * weights[i + count];
+        sums[2] += inputs[i] * weights[i + 2 * count];
+        sums[3] += inputs[i] * weights[i + 3 * count];
+    }
+}
+
 #ifdef VK_ONLY_WIDE
 #include <immintrin.h>
 
 enum { VK_WIDE_ROWS = 8, VK_WIDE_INPUTS = 16 };
 
 /* count, the length of a row, is a multiple of VK_WIDE_INPUTS. */
-VK_ONLY_WIDE static inline __m256i vk_weigh_rows(const int8_t *weights, const int16_t *inputs, size_t count) {
+VK_ONLY_WIDE static inline __m256i vk_weigh_eight(const int8_t *weights, const int16_t *inputs, size_t count) {
     vk_eight lanes[VK_WIDE_ROWS] = {{0}};
     for (size_t i = 0; i < count; i += VK_WIDE_INPUTS) {
         const __m256i step = _mm256_loadu_si256((const void *)(inputs + i));

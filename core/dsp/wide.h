@@ -33,4 +33,9 @@
 typedef int32_t vk_eight __attribute__((vector_size(32)));
 #endif
 
+/* The web app's compiler makes poor vectors of 16-bit numbers, so a few such loops are written out for it too. */
+#ifdef __wasm_simd128__
+#include <wasm_simd128.h>
+#endif
+
 #endif

@@ -212,22 +212,21 @@ static size_t fill_bins(analyser *self, const int32_t *samples, size_t count, in
     size_t place = (size_t)(self->bin_count % KEPT_BINS);
     uint32_t phase = self->phase, summed = self->summed;
     int64_t sum = self->sum, bin_count = self->bin_count;
-    int32_t lowest = self->spoilt ? VK_MISSING : 0;
     do {
         const uint32_t needed = (rate - phase - 1) / BIN_RATE_MILLIHERTZ + 1;
         const uint32_t taken = needed < (size_t)(end - next) ? needed : (uint32_t)(end - next);
-        for (uint32_t i = 0; i < taken; i++) sum += next[i], lowest = vk_min(lowest, next[i]);
-        next += taken;
+        /* Too few for vectors to pay, and a test for the missing keeps compilers from trying. */
+        for (const int32_t *last = next + taken; next < last; sum += *next++)
+            if (*next == VK_MISSING) self->spoilt = true;
         summed += taken;
         phase += taken * BIN_RATE_MILLIHERTZ;
         if (taken < needed) break;
-        self->bins[place] =
-            lowest == VK_MISSING ? NO_BIN : bin_of((float)sum * (self->config.count_uv / (float)summed));
+        self->bins[place] = self->spoilt ? NO_BIN : bin_of((float)sum * (self->config.count_uv / (float)summed));
         place = place + 1 < KEPT_BINS ? place + 1 : 0;
         phase -= rate;
-        sum = summed = 0, lowest = 0;
+        sum = summed = 0;
+        self->spoilt = false;
     } while (++bin_count < due);
-    self->spoilt = lowest == VK_MISSING;
     self->phase = phase, self->summed = summed, self->sum = sum, self->bin_count = bin_count;
     return (size_t)(next - samples);
 }

@@ -15,7 +15,7 @@ enum { SMALL_READ_BYTES = 2048 };
 struct vk_read_ahead {
     int64_t offset;
     size_t size;
-    uint8_t bytes[4 * SMALL_READ_BYTES];
+    uint8_t bytes[32 * SMALL_READ_BYTES];
 };
 
 bool vk_input_open(vk_input *input, const char *path, vk_error *error) {
@@ -30,7 +30,8 @@ bool vk_input_open(vk_input *input, const char *path, vk_error *error) {
         return S_ISDIR(status.st_mode) ? vk_fail(error, "%s: is a folder; name a file in it", path)
                                        : vk_fail(error, "%s: is not a plain file; save it as one first", path);
     }
-    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size, vk_allocate(1, sizeof *input->ahead)};
+    *input = (vk_input){vk_copy_text(path), descriptor, status.st_size, vk_resize(NULL, 1, sizeof *input->ahead)};
+    input->ahead->offset = 0, input->ahead->size = 0;
     return true;
 }
 

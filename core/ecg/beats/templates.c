@@ -13,9 +13,16 @@ enum {
 
 /* Windows stay within 16 VK_ONE, so that even the sum over their differences fits. */
 static int32_t dot(const int16_t *a, const int16_t *b) {
+#ifdef __wasm_simd128__
+    v128_t lanes = {0};
+    for (size_t i = 0; i < VK_TEMPLATE_LENGTH; i += 8)
+        lanes += wasm_i32x4_dot_i16x8(wasm_v128_load(a + i), wasm_v128_load(b + i));
+    return lanes[0] + lanes[1] + lanes[2] + lanes[3];
+#else
     int32_t sum = 0;
     VK_VECTOR_FOR (size_t i = 0; i < VK_TEMPLATE_LENGTH; i++) sum += a[i] * b[i];
     return sum;
+#endif
 }
 
 static int32_t correlation(const int16_t *a, const int16_t *b) {

@@ -184,14 +184,23 @@ int32_t vk_trace_floor(const vk_beat_trace *trace, uint32_t at) {
 VK_WIDE void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t reach, int16_t *window) {
     const int32_t *slopes = vk_trace_slope(trace, at);
     int32_t steepest = 1;
-    for (int32_t i = -COMPLEX_REACH / 2; i < COMPLEX_REACH / 2; i++) steepest = vk_max(steepest, abs(slopes[i + 1]));
+    for (int32_t k = -COMPLEX_REACH / 2; k < COMPLEX_REACH / 2; k++) steepest = vk_max(steepest, abs(slopes[k + 1]));
     /* The steepest slope goes to 10 bits by a shift, and from there to VK_ONE by a 16-bit factor. */
     const int32_t excess_bits = vk_level((uint32_t)steepest) / VK_ONE + 1 - SCALED_BITS;
     const int32_t down = vk_max(excess_bits, 0), up = vk_max(-excess_bits, 0);
     const int32_t limit = steepest >> down << WINDOW_OCTAVES;
     const int16_t factor = (int16_t)((VK_ONE << 15) / (steepest >> down << up));
     slopes -= reach;
-    for (int32_t i = 0; i < 2 * reach; i++) {
+    int32_t i = 0;
+#ifdef __wasm_simd128__
+    const volatile int32_t bits = down; /* Clang 14 shifts lane by lane if it can take this out of the loop. */
+    for (const v128_t limits = wasm_i32x4_splat(limit); i + 4 <= 2 * reach; i += 4) {
+        const v128_t four = wasm_i32x4_min(wasm_i32x4_max(wasm_v128_load(slopes + i) >> bits, -limits), limits);
+        const v128_t scaled = four * (factor * (2 << up)) >> 16;
+        wasm_v128_store64_lane(window + i, wasm_i16x8_narrow_i32x4(scaled, scaled), 0);
+    }
+#endif
+    for (; i < 2 * reach; i++) {
         const int16_t slope = (int16_t)((uint32_t)vk_clamp(slopes[i] >> down, -limit, limit) << up << 1);
         window[i] = (int16_t)(slope * factor >> 16);
     }

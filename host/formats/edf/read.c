@@ -174,9 +174,10 @@ static void read_lists(vk_recording *recording, edf_file *file, char *bytes, siz
 
 static void place_record(vk_recording *recording, edf_file *file, int64_t record, const char *first_list) {
     const stretch *last = &file->stretches[file->stretch_count - 1];
-    if (*first_list != '+' || !isfinite(strtod(first_list, NULL))) return;
-    if (record == 0) file->origin_s = fmin(strtod(first_list, NULL), VK_LONGEST_DAYS * VK_DAY_S);
-    double start_s = strtod(first_list, NULL) - file->origin_s;
+    const double onset_s = *first_list == '+' ? strtod(first_list, NULL) : NAN;
+    if (!isfinite(onset_s)) return;
+    if (record == 0) file->origin_s = fmin(onset_s, VK_LONGEST_DAYS * VK_DAY_S);
+    double start_s = onset_s - file->origin_s;
     double late_s = start_s - last->start_s - (double)(record - last->record) * file->header.record_s;
     if (late_s > 0.002) *VK_APPEND(file->stretches, file->stretch_count) = (stretch){record, start_s};
     if (late_s < -file->header.record_s / 2)

@@ -1,5 +1,7 @@
 #include "host/formats/wfdb/packing.h"
 
+#include <string.h>
+
 #include "core/dsp/wide.h"
 #include "host/base/memory.h"
 
@@ -11,7 +13,11 @@ static void unpack_8(const uint8_t *bytes, size_t groups, int32_t *samples) {
 }
 
 static void unpack_16(const uint8_t *bytes, size_t groups, int32_t *samples) {
-    for (size_t i = 0; i < groups; i++) samples[i] = signed_bits(word(bytes + 2 * i), 16);
+    for (size_t i = 0; i < groups; i++) {
+        int16_t sample; /* As one load, which vectorises far better than two bytes. */
+        memcpy(&sample, bytes + 2 * i, sizeof sample);
+        samples[i] = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? sample : signed_bits(word(bytes + 2 * i), 16);
+    }
 }
 
 static void unpack_24(const uint8_t *bytes, size_t groups, int32_t *samples) {
