@@ -6,6 +6,7 @@ else the simulated patient. Needs only the Python standard library, gzip and fla
 import argparse
 import itertools
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -102,6 +103,19 @@ def fortnight(program: str, packed: bytes) -> None:
     show("analyze 14 days of three leads", f"{cost.mib:.0f} MiB  ({cost.cpu_s:.0f} s)", "128")
 
 
+def noise(program: str, packed: bytes) -> None:
+    """Nothing may pile up, or be searched ever further back, while no beat is found."""
+    pick = random.Random(1)
+    kinds = {"noise": lambda n: round(pick.gauss(0, 200)), "full scale": lambda n: 2047 if n // 45 % 2 else -2047}
+    real = measure(program, "analyze", write_record("real", packed, 24 * HOUR_S), "--out", "out", rounds=1)
+    for kind, sample in kinds.items():
+        made = pack_212(array("h", map(sample, range(HOUR_S * RATE_HZ))))
+        short, long = (measure(program, "analyze", write_record("made", made, hours * HOUR_S), "--out", "out", rounds=1)
+                       for hours in (3, 24))
+        show(f"analyze 24 h of {kind}, to 3 h", ratio(long, short), "8.8")
+        show("  to 24 h of ECG", ratio(long, real), "")
+
+
 def decoding(program: str, packed: bytes) -> None:
     record = write_record("half", packed, 12 * HOUR_S)
     measure(program, "convert", record, "half.vkr", rounds=1)
@@ -130,7 +144,7 @@ def strips(program: str, packed: bytes) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (day, growth, fortnight, decoding, tables, strips)}
+    parts = {part.__name__: part for part in (day, growth, fortnight, noise, decoding, tables, strips)}
     parser = argparse.ArgumentParser(prog="python3 -m bench.speed", description=__doc__)
     parser.add_argument("program", type=lambda path: str(Path(path).resolve()))
     parser.add_argument("parts", nargs="*", help=", ".join(parts))

@@ -18,6 +18,9 @@ function(vitalkit_strict target)
   # Fused multiply-adds would make results differ between processors.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion -Wshadow -Wvla
                                            $<$<BOOL:${VITALKIT_WERROR}>:-Werror>)
+  if(CMAKE_C_COMPILER_ID STREQUAL Clang AND CMAKE_C_COMPILER_VERSION VERSION_LESS 15)
+    target_compile_options(${target} PRIVATE -fno-slp-vectorize) # See make/app.mk.
+  endif()
 endfunction()
 
 # A static library of every C file below the given folders.

@@ -10,9 +10,10 @@ WASM_SOURCES = $(filter-out host/base/bluez.c host/formats/inflate.c, \
 WASM_OBJECTS = $(patsubst %.c,build/wasm/%.o,$(sort $(WASM_SOURCES)))
 WASM_PROFILES = $(sort $(wildcard firmware/profiles/*.c))
 WASM_CC = clang --target=wasm32-wasi
-WASM_FLAGS = -std=c11 -O3 -msimd128 -mnontrapping-fptoint -msign-ext -ffp-contract=off -fno-math-errno \
-	-fvisibility=hidden -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -I. -Iinclude -include app/bridge/stand_ins.h \
-	-Werror=implicit-function-declaration
+# Clang 14's straight-line vectoriser gets the beat detector's steps wrong.
+WASM_FLAGS = -std=c11 -O3 -msimd128 -fno-slp-vectorize -mnontrapping-fptoint -msign-ext \
+	-ffp-contract=off -fno-math-errno -fvisibility=hidden -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -I. -Iinclude \
+	-include app/bridge/stand_ins.h -Werror=implicit-function-declaration
 
 .PHONY: app app-tools test-app bench-app lint-app
 

@@ -194,10 +194,13 @@ VK_WIDE void vk_trace_window(const vk_beat_trace *trace, uint32_t at, int32_t re
     int32_t i = 0;
 #ifdef __wasm_simd128__
     const volatile int32_t bits = down; /* Clang 14 shifts lane by lane if it can take this out of the loop. */
-    for (const v128_t limits = wasm_i32x4_splat(limit); i + 4 <= 2 * reach; i += 4) {
-        const v128_t four = wasm_i32x4_min(wasm_i32x4_max(wasm_v128_load(slopes + i) >> bits, -limits), limits);
-        const v128_t scaled = four * (factor * (2 << up)) >> 16;
-        wasm_v128_store64_lane(window + i, wasm_i16x8_narrow_i32x4(scaled, scaled), 0);
+    for (const v128_t limits = wasm_i32x4_splat(limit); i + 8 <= 2 * reach; i += 8) {
+        v128_t halves[2];
+        for (int32_t k = 0; k < 2; k++) {
+            const v128_t four = wasm_v128_load(slopes + i + 4 * k) >> bits;
+            halves[k] = wasm_i32x4_min(wasm_i32x4_max(four, -limits), limits) * (factor * (2 << up)) >> 16;
+        }
+        wasm_v128_store(window + i, wasm_i16x8_narrow_i32x4(halves[0], halves[1]));
     }
 #endif
     for (; i < 2 * reach; i++) {
