@@ -28,8 +28,8 @@
 /* For the few that are written out in those vectors, beside a portable one: call them only if VK_IS_WIDE. Their files
  * include <immintrin.h>, which is too slow to compile for every file. */
 #if defined(__x86_64__) && defined(__GNUC__)
-#define VK_ONLY_WIDE __attribute__((target("avx2"), flatten))
-#define VK_IS_WIDE __builtin_cpu_supports("avx2")
+#define VK_ONLY_WIDE __attribute__((target("avx2,bmi,bmi2,lzcnt"), flatten))
+#define VK_IS_WIDE (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
 typedef int32_t vk_eight __attribute__((vector_size(32)));
 #endif
 

@@ -5,6 +5,8 @@
 #include <emmintrin.h>
 #endif
 
+#include "core/dsp/wide.h"
+
 /* All of these are part of the format. Sums wrap around at 32 bits, which at worst makes a prediction poor. */
 enum {
     TAPS = 8,
@@ -258,7 +260,20 @@ static bool decode_frames(vk_channel_state *states, const uint8_t *bytes, size_t
     return !reader.failed && reader.at <= size * 8;
 }
 
+#ifdef VK_ONLY_WIDE
+/* The same code, for a PC's quicker shifts and counts of bits. A lone channel's state then stays in registers. */
+VK_ONLY_WIDE static bool decode_wide(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames,
+                                     size_t frame_count) {
+    vk_channel_state states[VK_STREAM_MOST_CHANNELS], lone;
+    return channel_count == 1 ? decode_frames(&lone, bytes, size, 1, frames, frame_count, 1)
+                              : decode_frames(states, bytes, size, channel_count, frames, frame_count, channel_count);
+}
+#endif
+
 bool vk_codec_decode(const uint8_t *bytes, size_t size, size_t channel_count, int32_t *frames, size_t frame_count) {
+#ifdef VK_ONLY_WIDE
+    if (VK_IS_WIDE) return decode_wide(bytes, size, channel_count, frames, frame_count);
+#endif
     vk_channel_state states[VK_STREAM_MOST_CHANNELS];
     return decode_frames(states, bytes, size, channel_count, frames, frame_count, channel_count);
 }

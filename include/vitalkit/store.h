@@ -79,6 +79,7 @@ vk_status vk_store_mount(vk_store *store, const vk_store_config *config);
 vk_status vk_store_format(vk_store *store, uint32_t seed);
 
 /* Starts the next write, if the memory is free. VK_BUSY: call again soon. VK_OK: all that can be written is safe.
+ * VK_ERR_FULL: spoilt pages of a flash memory took the room that was promised; the recording ends with what is written.
  * Anything else is the memory's error; nothing is lost, and the next call tries again. */
 vk_status vk_store_poll(vk_store *store);
 

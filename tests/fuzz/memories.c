@@ -14,7 +14,7 @@
 #include "tests/fuzz/targets.h"
 #include "tests/support/memory_medium.h"
 
-enum { MEMORY_BYTES = 20 << 10, PAGE_FIXED_BYTES = 4, PIECE = 700, MOST_RECORDINGS = 4 };
+enum { MEMORY_BYTES = 20 << 10, PAGE_FIXED_BYTES = 4, PIECE = 700, MOST_RECORDINGS = 4, MOST_POLLS = 100000 };
 
 static void reseal(uint8_t *bytes, size_t size) {
     if (bytes[size - VK_CRC_BYTES] != 0) vk_crc_seal(bytes, size);
@@ -115,6 +115,13 @@ static void read_store(vk_store *store) {
     require(vk_store_load(store, VK_STORE_SETTINGS, &count) && count <= VK_STORE_SETTINGS_BYTES);
 }
 
+/* The one error that a healthy medium allows: what seemed free flash was not blank, and none is left. */
+static void settle(vk_store *store) {
+    vk_status status = VK_BUSY;
+    for (int polls = 0; status == VK_BUSY && polls < MOST_POLLS; polls++) status = vk_store_poll(store);
+    require(status == VK_OK || (status == VK_ERR_FULL && vk_store_describe(store).room == 0));
+}
+
 /* Whatever mounts can be read and recorded on, within the medium's contract. */
 void fuzz_mount(uint8_t *bytes, size_t size) {
     reseal_pages(bytes, size);
@@ -125,11 +132,11 @@ void fuzz_mount(uint8_t *bytes, size_t size) {
         if (memory_boot(memory) == VK_OK) {
             read_store(&memory->store);
             vk_store_finish(&memory->store);
-            require(memory_settle(memory));
+            settle(&memory->store);
             if (vk_store_begin(&memory->store, &id) == VK_OK)
                 vk_store_append(&memory->store, (uint8_t[PIECE]){0}, PIECE);
             vk_store_finish(&memory->store);
-            require(memory_settle(memory));
+            settle(&memory->store);
         }
         memory_free(memory);
     }
