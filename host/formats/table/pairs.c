@@ -30,9 +30,18 @@ static size_t number_length(const char *number) {
     return (size_t)(end - number);
 }
 
+/* Turns the comma of "36,5" into a point. In "1,2,3" and "1.5,2" they part the values of a list. */
+static void mend_decimal_comma(char *number) {
+    char *digits = number + (*number == '-'), *comma = digits + strspn(digits, "0123456789");
+    if (comma == digits || *comma != ',' || !is_digit(comma[1])) return;
+    const char *end = comma + 1 + strspn(comma + 1, "0123456789");
+    if (*end != '.' && !(*end == ',' && (is_digit(end[1]) || end[1] == '-'))) *comma = '.';
+}
+
 bool vk_next_pair(char **rest, char **name, char **value) {
     for (char *sign = *rest; sign && (sign = strpbrk(sign, ":=[")); sign++) {
         char *name_end = sign, *number = sign + 1 + strspn(sign + 1, " \t");
+        mend_decimal_comma(number);
         const size_t length = number_length(number);
         if (length == 0) continue;
         if (*sign == '[' && (number[length] != ']' || number[length + 1 + strspn(number + length + 1, " ")] == '=' ||

@@ -149,6 +149,8 @@ class Exports(CommandTest):
         self.check("a.log", log, "red", 25, list(range(9000, 9100)), start="12:00:00.000")
         for pattern in " R[{2}] IR[{3}] G[0]", "red: {2}\nir: {3}", "red={2:.3e} ir[0]={3}":
             self.check("a.log", lines(rows, pattern), "red", 25, list(range(9000, 9100)), "--rate", 25)
+        for pattern, part in ("red={2},5, ir={3},5", 0.5), ("red={2},5,6 ir={3}", 0), ("red={2},ir={3}", 0):
+            self.check("a.log", lines(rows, pattern), "red", 25, [n + part for n in range(9000, 9100)], "--rate", 25)
         self.check("a.log", "\x00\x13Ready!\r\n" + lines([510, 520, "!", 530, 540]), "ecg", 100,
                    [510, 520, None, 530, 540], "--columns", "ecg", "--rate", 100)
         self.check("a.txt", lines(ECG, end=" "), "ecg", 54, ECG, "--columns", "ecg", "--rate", 54)
