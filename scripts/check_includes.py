@@ -23,7 +23,8 @@ MAY_USE = {
     "app": "core firmware/device sim host",
 }
 PORTABLE = ("include/", "core/", "firmware/drivers/", "firmware/device/", "firmware/profiles/", "sim/")
-PORTABLE_HEADERS = re.compile(r"vitalkit/.*|(.mmintrin|float|limits|math|std(align|atomic|bool|def|int|lib)|string)\.h")
+PORTABLE_HEADERS = re.compile(
+    r"vitalkit/.*|(.mmintrin|wasm_simd128|float|limits|math|std(align|atomic|bool|def|int|lib)|string)\.h")
 
 
 def faults(path: Path) -> list[str]:

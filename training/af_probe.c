@@ -1,4 +1,6 @@
 /* Lets training/af.py run the product's own code on arrays. */
+#include <vitalkit/af.h>
+
 #include "core/ecg/af/inputs.h"
 
 void describe(int count, const int32_t *intervals_ms, const bool *ventricular, int16_t (*inputs)[VK_RECURRENT_INPUTS]) {

@@ -155,7 +155,7 @@ static int16_t median(const int16_t values[MEDIAN_ROOM], int16_t count) {
         VK_VECTOR_FOR (size_t i = 0; i < MEDIAN_ROOM; i++) below[i] = (int16_t)(below[i] + (values[k] < values[i]));
     VK_VECTOR_FOR (size_t i = 0; i < MEDIAN_ROOM; i++) {
         const int16_t value = (int16_t)(values[i] * (below[i] <= count / 2));
-        middle = value > middle ? value : middle;
+        middle = (int16_t)(value > middle ? value : middle);
     }
     return middle;
 }

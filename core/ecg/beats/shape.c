@@ -53,7 +53,7 @@ static int16_t *describe_rivals(int16_t *window, int16_t *input) {
         const int16_t *own = bends + rival * WIDTH;
         VK_VECTOR_FOR (size_t i = 0; i < VECTOR; i++) {
             const int16_t sharper = (int16_t)vk_max(own[i], own[i + WIDTH - VECTOR]);
-            sharpest = sharper > sharpest ? sharper : sharpest;
+            sharpest = (int16_t)(sharper > sharpest ? sharper : sharpest);
         }
         *input++ = vk_held((vk_level((uint32_t)sharpest) - own_level) / 2);
     }
