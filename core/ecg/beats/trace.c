@@ -9,7 +9,7 @@ enum {
     LARGEST_STEP = 1 << 26, /* Keeps the mains filter inside 31 bits. */
     FINE = 1024,
     HALF_TICK = VK_TICK / 2,
-    TIE_STEEPNESS = 5,    /* A crest that is usually 1.2 times as tall as the trough times the beat alone. */
+    TIE_STEEPNESS = 3,    /* A crest that is usually 1.4 times as tall as the trough times the beat alone. */
     LAG = 3 * VK_ONE / 2, /* Of the mains filter, in parts of a sample. */
     BEND_REACH = 3,       /* A bend needs this many later slopes. */
     LONGEST_BRIDGE = VK_TRACE_MS(24), /* A longer hole could hide a QRS, and may end at another offset. */
@@ -22,7 +22,7 @@ enum {
     STUCK_DISTANCE = VK_ONE,         /* Far: an octave above a beat. */
     SWING_DISTANCE = -VK_ONE,        /* An amplifier that swings so far may be passing no beats. */
     PEAK_REACH = VK_TRACE_MS(80),    /* Half of a wide QRS. */
-    COMPLEX_REACH = VK_TRACE_MS(96), /* From the sharpest bend to the main peak, at most. */
+    COMPLEX_REACH = VK_TRACE_MS(96), /* From the middle of a complex to its main peak, at most. */
     WINDOW_OCTAVES = 4,              /* A window is clipped this far above its middle. */
     SCALED_BITS = 10,                /* A slope is shifted to this size before it is multiplied. */
     FLOOR_TICKS = 4                  /* On each side. */
@@ -225,10 +225,23 @@ static int32_t summit(const int32_t *heights, int32_t count, int32_t tallest) {
     return (moment * VK_ONE + weights / 2) / weights;
 }
 
+/* Where the slopes' energy has its centre. A wide complex may bend most sharply at either end, but this stays put. */
+static int32_t middle(const int16_t *slopes, int32_t count) {
+    int32_t energy = 1, moment = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t square = slopes[i] * slopes[i] >> 4;
+        energy += square;
+        moment += square * i;
+    }
+    return (moment + energy / 2) / energy;
+}
+
 VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int32_t *polarity) {
     enum { SPAN = 2 * COMPLEX_REACH, MARGIN = 4, REACH = COMPLEX_REACH + MARGIN };
-    int16_t slopes[2 * REACH];
-    vk_trace_window(trace, at, REACH, slopes);
+    int16_t wide[4 * REACH];
+    vk_trace_window(trace, at, 2 * REACH, wide);
+    const int32_t first = middle(wide + REACH, 2 * REACH);
+    const int16_t *slopes = wide + first;
     int32_t heights[2 * REACH], rise = 0;
     for (size_t i = 0; i < 2 * REACH; i++) heights[i] = rise += slopes[i];
     /* Heights count from the straight line between the window's ends. */
@@ -240,9 +253,9 @@ VK_WIDE int32_t vk_trace_main_peak(const vk_beat_trace *trace, uint32_t at, int3
     }
     const int32_t lean = FINE * (crest - trough) / (crest + trough);
     const int32_t share =
-        vk_clamp(FINE / 2 + TIE_STEEPNESS * (lean + vk_clamp(*polarity, -FINE / 10, FINE / 10)) / 2, 0, FINE);
+        vk_clamp(FINE / 2 + TIE_STEEPNESS * (lean + vk_clamp(*polarity, -FINE / 5, FINE / 5)) / 2, 0, FINE);
     *polarity += (lean - *polarity) / 16;
     const int32_t up = share > 0 ? summit(heights + MARGIN, SPAN, crest) : 0;
     const int32_t down = share < FINE ? summit(heights + MARGIN, SPAN, -trough) : 0;
-    return down + (up - down) * share / FINE - COMPLEX_REACH * VK_ONE - LAG;
+    return down + (up - down) * share / FINE + (first - REACH - COMPLEX_REACH) * VK_ONE - LAG;
 }
