@@ -12,7 +12,6 @@ enum {
     LOUD = -5 * VK_ONE / 4, /* Octaves from a beat. */
     FULL_CLARITY = 8 * VK_ONE,
     GIVING_WAY = 10 * VK_ONE,
-    HOPELESSLY_BEHIND = 14 * VK_ONE,
     CLEARLY_BETTER = 3 * VK_ONE / 2 /* So that the best lead seldom changes. */
 };
 
@@ -139,7 +138,7 @@ static int32_t main_peak(const detector *d, const vk_beat_candidate *beat) {
     for (size_t i = d->config.lead_count; i-- > 0;) {
         const int32_t standing = d->merits[i] - vk_min(d->merits[d->best_lead], 0) + GIVING_WAY;
         const int32_t behind = beat->scores[beat->strongest_lead] - beat->scores[i]; /* Far behind, it saw noise. */
-        const int32_t sight = vk_min(beat->scores[i] + GIVING_WAY / 2, 3 * (HOPELESSLY_BEHIND - behind) / 2);
+        const int32_t sight = vk_min(beat->scores[i] + GIVING_WAY / 2, 3 * (GIVING_WAY - behind));
         const int32_t share = vk_clamp(vk_min(sight, standing), 0, GIVING_WAY);
         peak += (beat->main_peaks[i] - peak) * share / GIVING_WAY;
     }
