@@ -127,10 +127,41 @@ static void find_lost_beats(vk_channel *channel, vk_numbers *values, const vk_st
     }
 }
 
-static void add_intervals(vk_recording *recording, const vk_column *column, vk_numbers *values,
+/* Without stamps, an empty cell amid filled ones is an interval that was taken out: its neighbours were not adjacent.
+ */
+static void keep_holes(vk_layout *layout, vk_channel *channel, vk_numbers *cells, double value_s) {
+    int64_t kept = 0, holes = 0, all_holes = 0;
+    double sum_s = 0, length_s = 0;
+    for (int64_t row = 0; row < cells->count; row++) {
+        const double value = vk_numbers_at(cells, row);
+        if (isnan(value)) {
+            holes += kept > 0;
+            continue;
+        }
+        sum_s += (double)holes * length_s;
+        if (holes > 0) *VK_APPEND(channel->anchors, channel->anchor_count) = (vk_anchor){kept, sum_s};
+        length_s = fmax(0, value * value_s);
+        sum_s += length_s;
+        all_holes += holes;
+        holes = 0;
+        kept++;
+    }
+    if (all_holes > 0)
+        vk_warn(&layout->recording->warnings,
+                "%s: %lld of the intervals are missing. Each is a gap, taken to be as long as the interval before it, "
+                "so later times are estimates",
+                layout->path, (long long)all_holes);
+}
+
+static void add_intervals(vk_layout *layout, const vk_column *column, vk_numbers *cells, vk_numbers *values,
                           const vk_stamps *stamps) {
+    vk_recording *recording = layout->recording;
     vk_channel *channel = add_plain_channel(recording, column, values, 0);
-    if (stamps->numbers) find_lost_beats(channel, values, stamps, vk_unit_ratio(column->unit, "s"));
+    const double value_s = vk_unit_ratio(column->unit, "s");
+    if (stamps->numbers)
+        find_lost_beats(channel, values, stamps, value_s);
+    else if ((double)cells->filled >= DENSE_SHARE * (double)cells->count)
+        keep_holes(layout, channel, cells, value_s);
     vk_interval_walk walk = {.recording = recording, .channel = channel};
     while (vk_next_interval(&walk)) recording->duration_s = fmax(recording->duration_s, walk.end_s);
 }
@@ -156,7 +187,7 @@ static bool add_sparse(vk_layout *layout, const vk_column *column, vk_numbers *s
     if (stamps.numbers) stamps.numbers = filled_rows(stamps.numbers, sparse, layout->path, &held, error);
     vk_timing timing = {0};
     if (held && column->kind == VK_KIND_INTERVALS)
-        add_intervals(layout->recording, column, values, &stamps);
+        add_intervals(layout, column, sparse, values, &stamps);
     else if (held && vk_timing_find(&timing, &stamps, layout->recording, &(vk_error){{0}}))
         held = add_timed(layout, column, values, &stamps, &timing, error);
     else

@@ -154,6 +154,14 @@ class Variants(CommandTest):
         self.assertEqual(self.json("info", "t.csv")["start"], "2020-09-13T12:26:40.000+00:00")
         self.assertEqual(self.read("time_s,SpO2\n0,0.96\n1,0.97\n")[1], [96, 97])
 
+    def test_an_interval_that_was_taken_out_is_a_gap(self):
+        for hole in ("", "NA"):
+            rows = list(enumerate([hole] + [800] * 200 + [hole] * 2 + [900] * 200 + [hole]))
+            summary = self.json("analyze", self.write("t.csv", "Beat,rr_ms\n" + text(rows)))
+            self.assertEqual(summary["ecg"]["hrv"]["rmssd_ms"], 0)
+            self.assertAlmostEqual(summary["duration_s"], 202 * 0.8 + 200 * 0.9)
+            self.assertIn("2 of the intervals are missing", summary["warnings"][0])
+
     def test_a_rate_that_changes_is_evened_out(self):
         rows = [(n / 500, v) for n, v in enumerate(ecg_uv(60, 500)) if n < 15000 or n % 2 == 0]
         summary = self.json("analyze", self.write("t.csv", "time_s,ecg_uV\n" + text(rows)))
