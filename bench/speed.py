@@ -57,9 +57,9 @@ def source_samples(program: str, data: Path | None) -> tuple[array, str]:
     measure(program, "download", "card", "--out", ".", rounds=1)
     measure(program, "convert", next(Path().glob("*.vkr")), "part.csv", "--channels", 0, rounds=1)
     rows = [line.split(",") for line in Path("part.csv").read_text().splitlines()[1:]]
-    scale, offset = 0.2 if "uV" in Path("part.csv").read_text()[:40] else 200, float(rows[len(rows) // 2][1])
     picked = (rows[n * len(rows) // (1800 * RATE_HZ)][1] for n in range(1800 * RATE_HZ))
-    return array("h", (round((float(v or offset) - offset) * scale) for v in picked)), "the simulated patient"
+    counts = (round(200 * float(millivolts or 0)) for millivolts in picked)
+    return array("h", (c if abs(c) < 2048 else 0 for c in counts)), "the simulated patient"  # A loose lead rails.
 
 
 def write_record(name: str, packed: bytes, seconds: int, leads: int = 1, skip: int = 0) -> str:
